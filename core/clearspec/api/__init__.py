@@ -1,0 +1,1 @@
+"""The verbs that the package exports and the command line calls."""

@@ -1,0 +1,58 @@
+"""Verbs that describe what is installed."""
+
+import pandas as pd
+
+from clearspec.api.arguments import Folders, When, open_catalog, to_day, verb
+from clearspec.errors import SpecError, warn
+from clearspec.files import PathLike
+from clearspec.registry import HOOKS, registry
+from clearspec.spec.term_sheet import calendar_sheet, term_sheet
+
+
+@verb
+def products(*, specs: Folders = ()) -> pd.DataFrame:
+    """Every product: `id,name,status,type`. An invalid one is left out, with a warning."""
+    catalog = open_catalog(specs)
+    rows, problems = [], list(catalog.unreadable)
+    for name in catalog.product_ids():
+        try:
+            product = catalog.product(name)
+        except SpecError as error:
+            problems.append(str(error))
+            continue
+        contract = product.version().rules.contract
+        rows.append((name, product.name, product.status, contract.kind if contract else "index"))
+    for problem in dict.fromkeys(problems):
+        warn(f"Left out: {problem}")
+    return pd.DataFrame(rows, columns=["id", "name", "status", "type"])
+
+
+@verb
+def show(product: PathLike, *, on: When | None = None, specs: Folders = ()) -> str:
+    """A product's term sheet, with the rules in force `on` a day, or else the latest."""
+    catalog = open_catalog(specs)
+    if product in catalog.calendar_ids():
+        return calendar_sheet(catalog.calendar(str(product)))
+    return term_sheet(catalog.product(product), None if on is None else to_day(on, "--on"))
+
+
+@verb
+def plugins() -> pd.DataFrame:
+    """Every plugin: `name,distribution,version,status,provides`."""
+    found = registry()
+    provides: dict[str, list[str]] = {name: [] for name in found.plugins}
+    for hook in HOOKS:
+        for name, item in found.offers(hook):
+            word = item[0] if hook == "clearspec_commands" else getattr(item, "kind", "specs")
+            provides[name].append(word)
+    rows = [
+        (
+            plugin.name,
+            plugin.distribution,
+            plugin.version,
+            "; ".join(plugin.faults) or ("ok" if plugin.approved else "not approved"),
+            " ".join(sorted(set(provides[plugin.name]))),
+        )
+        for plugin in found.plugins.values()
+    ]
+    return pd.DataFrame(rows, columns=["name", "distribution", "version", "status", "provides"])

@@ -1,0 +1,105 @@
+"""Verbs for people who write and review specs."""
+
+import os
+from collections.abc import Iterator, Sequence
+from datetime import time
+
+import pandas as pd
+
+from clearspec.api.arguments import (
+    Folders,
+    example_inputs,
+    open_catalog,
+    to_moment,
+    to_number,
+    verb,
+)
+from clearspec.clearing.settlement import final_prices
+from clearspec.contracts.listings import check_expiry
+from clearspec.data.inputs import Inputs
+from clearspec.errors import ClearspecError, SpecError
+from clearspec.files import PathLike
+from clearspec.indices.engine import calculate
+from clearspec.indices.run import Request
+from clearspec.job import Job
+from clearspec.spec.catalog import Catalog, id_of, is_calendar, spec_files
+from clearspec.spec.product import Product
+from clearspec.spec.yaml_reader import Document
+
+
+@verb
+def spec_check(files: Sequence[PathLike] = (), *, specs: Folders = ()) -> pd.DataFrame:
+    """Check spec files, folders or ids, or else every spec: `id,result,detail`.
+
+    `result` is `ok`; `invalid` if the spec cannot be used; or `failed`, for each failed check.
+    """
+    catalog = open_catalog(specs)
+    documents, unreadable = _documents(catalog, [files] if isinstance(files, str) else files)
+    rows = [("", "invalid", problem) for problem in unreadable]
+    for document in documents:
+        names = [id_of(document)] if is_calendar(document) else catalog.product_ids([document])
+        for name in names:
+            try:
+                failures, passed = _check(catalog, document, name)
+                rows += [(name, "failed", text) for text in failures] or [(name, "ok", passed)]
+            except ClearspecError as error:
+                rows += [(name, "invalid", line) for line in str(error).splitlines()]
+    table = pd.DataFrame(rows, columns=["id", "result", "detail"])
+    repeated = table.duplicated("detail") & (table["result"] != "ok")
+    return table[~repeated].reset_index(drop=True)
+
+
+def _documents(catalog: Catalog, files: Sequence[PathLike]) -> tuple[list[Document], list[str]]:
+    if not files:
+        return catalog.documents(), catalog.unreadable
+    documents, unreadable = [], []
+    for given in files:
+        known = [document for document in catalog.documents() if id_of(document) == given]
+        documents += known
+        for path in [] if known else spec_files(given) if os.path.isdir(given) else [given]:
+            try:
+                documents.append(catalog.adopt(path))
+            except SpecError as error:
+                unreadable.append(str(error))
+    if not documents and not unreadable:
+        raise SpecError("There are no .yaml files to check. Name spec files, or their folder.")
+    return documents, unreadable
+
+
+def _check(catalog: Catalog, document: Document, name: str) -> tuple[list[str], str]:
+    if is_calendar(document):
+        calendar = catalog.calendar_of(document)
+        calendar.is_open(calendar.known_until)
+        return [], f"known until {calendar.known_until}"
+    product = catalog.product(name)
+    figures = sum(len(example.expect) for example in product.examples)
+    return list(failed_examples(catalog, product, document)), f"example figures held: {figures}"
+
+
+def failed_examples(catalog: Catalog, product: Product, document: Document) -> Iterator[str]:
+    for number, example in enumerate(product.examples):
+        for when, expected in example.expect.items():
+            at = document.at(("examples", number, "expect", when))
+            try:
+                given = example_inputs(product, example)
+                inputs = Inputs(given, no_dividends=example.no_dividends, rate=example.rate)
+                job = Job(catalog, inputs, rules_as_of=example.rules_as_of)
+                found = _example_value(job, job.product(product.id), when)
+                if found != to_number(expected, "expect", signed=True):
+                    yield f"{at}: the example expects {expected} on {when}, but gives {found}."
+            except ClearspecError as error:
+                yield f"{at}: the example fails: {' '.join(str(error).split())}"
+
+
+def _example_value(job: Job, product: Product, when: str) -> object:
+    moment = to_moment(when, "expect", job.calendar(product).zone)
+    day = moment.date()
+    if product.version().rules.contract:
+        check_expiry(job, product, day)
+        return final_prices(job, product, [day])["price"].iloc[0]
+    table = calculate(job, product, Request(day, day))
+    if moment.time() != time.min:
+        table = table[table["time"] == moment]
+    if table.empty or table["value"].iloc[-1] is None:
+        return " ".join(["no value.", *table["reason"].tail(1)])
+    return table["value"].iloc[-1]

@@ -1,0 +1,1 @@
+"""Traces, records, plots and pages."""

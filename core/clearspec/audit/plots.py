@@ -1,0 +1,64 @@
+"""Charts of results."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from clearspec.errors import InputError
+from clearspec.extras import require
+from clearspec.files import PathLike, write_file
+
+# Without a creation date, the same chart is the same file.
+_METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_STYLE = {
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "date.converter": "concise",
+    "grid.alpha": 0.3,
+    "lines.linewidth": 1.2,
+    "svg.hashsalt": "clearspec",
+    "text.parse_math": False,
+    "timezone": "UTC",
+}
+
+
+@contextmanager
+def chart(path: PathLike, title: str, rows: int = 1, height: float = 5) -> Iterator[Any]:
+    """Matplotlib axes, or a column of them, saved as PNG, SVG or PDF when the block ends."""
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in _METADATA:
+        raise InputError(f"--plot {path}: end the name in .png, .svg or .pdf.")
+    with require("matplotlib", "plot").rc_context(_STYLE):
+        figure = require("matplotlib.figure", "plot").Figure((10, height), layout="constrained")
+        figure.suptitle(title, wrap=True)
+        yield figure.subplots(rows)
+        figure.savefig(stream := io.BytesIO(), format=kind, dpi=110, metadata=_METADATA[kind])
+    write_file(path, stream.getbuffer())
+
+
+def wall_clock(times: "pd.Series[Any]") -> pd.DatetimeIndex:
+    return pd.DatetimeIndex([pd.Timestamp(time).tz_localize(None) for time in times])
+
+
+def plot_history(table: pd.DataFrame, title: str, path: PathLike) -> None:
+    with chart(path, title) as axes:
+        times, values = wall_clock(table["time"]), table["value"].astype(float)
+        axes.plot(times, values, marker="o" if len(table) < 60 else "", ms=4, label="calculated")
+        if "published" in table:
+            published = table["published"].astype(float)
+            axes.plot(times, published, "--", marker="x" * (len(table) < 60), label="published")
+        for status in ("carried", "truncated"):
+            if (marked := (table["status"] == status).to_numpy()).any():
+                axes.plot(times[marked], values[marked], "s", fillstyle="none", label=status)
+        if (gaps := values.isna().to_numpy()).any():
+            edge = axes.get_xaxis_transform()
+            axes.plot(times[gaps], [0.01] * gaps.sum(), "r|", transform=edge, label="no value")
+        axes.set_ylabel("Index points")
+        if len(axes.lines) > 1:
+            axes.legend()

@@ -1,0 +1,18 @@
+"""The components that name no exchange, offered through the same hooks as any plugin's."""
+
+from clearspec.hookspecs import hookimpl
+
+
+@hookimpl
+def clearspec_calendars() -> list[type]:
+    from clearspec.calendars import rules, sources
+
+    days = [sources.LibraryDays, sources.Weekdays]
+    return [*days, rules.Weekly, rules.NthWeekday, rules.LastWeekday, rules.Offset]
+
+
+@hookimpl
+def clearspec_contract_types() -> list[type]:
+    from clearspec.contracts import final_price, terms
+
+    return [terms.Future, final_price.IndexClose]

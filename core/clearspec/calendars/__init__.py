@@ -1,0 +1,1 @@
+"""Trading days, and rules that pick dates from them."""

@@ -1,0 +1,94 @@
+"""A trading calendar."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from clearspec import limits
+from clearspec.errors import InputError
+
+# Trading days between two dates, each with its closing time if that is not the regular one.
+Sessions = Callable[[date, date], Mapping[date, time | None]]
+
+
+@dataclass
+class Calendar:
+    """The days on which a market trades. Outside the known range they are provisional."""
+
+    id: str
+    zone: ZoneInfo
+    closes: time
+    known_from: date
+    known_until: date
+    sessions: Sessions
+    corrections: Mapping[date, tuple[bool, str]] = field(default_factory=dict)
+    assumptions: tuple[str, ...] = ()
+    _open: dict[date, time | None] = field(default_factory=dict, init=False, repr=False)
+    _days: list[date] = field(default_factory=list, init=False, repr=False)
+    _years: range = field(default=range(0), init=False, repr=False)
+    # The first and last day that anything has asked about: what a record must hold.
+    _asked: tuple[date, date] = field(default=(date.max, date.min), init=False, repr=False)
+
+    def _cover(self, first: date, last: date) -> None:
+        if self._asked[0] <= first and last <= self._asked[1]:
+            return
+        first, last = min(first, self._asked[0]), max(last, self._asked[1])
+        if first.year < limits.FIRST_DATE.year - 50 or last.year > limits.LAST_DATE.year + 50:
+            raise InputError(
+                f"Calendar {self.id} has too few trading days between {limits.FIRST_DATE} and "
+                f"{limits.LAST_DATE} for this. Check the dates and the spec's windows."
+            )
+        if first.year not in self._years or last.year not in self._years:
+            # Loading has a fixed cost, so a range that grows is at least doubled.
+            spare = min(max(2, len(self._years)), 20)
+            years = range(first.year - spare, last.year + spare + 1)
+            self._open = dict(self.sessions(date(years[0], 1, 1), date(years[-1], 12, 31)))
+            self._days = sorted(self._open)
+            self._years = years
+        self._asked = first, last
+
+    def is_open(self, day: date) -> bool:
+        self._cover(day, day)
+        return day in self._open
+
+    def days(self, first: date, last: date) -> list[date]:
+        """The trading days from `first` to `last`, both included."""
+        if first > last:
+            return []
+        self._cover(first, last)
+        return self._days[bisect_left(self._days, first) : bisect_right(self._days, last)]
+
+    def shift(self, day: date, count: int) -> date:
+        """The trading day `count` trading days after `day`; before it if `count` is negative."""
+        if count == 0:
+            return day
+        reach = abs(count) * 3 // 2 + 7
+        while True:
+            if count > 0:
+                found = self.days(day + timedelta(1), day + timedelta(reach))
+            else:
+                found = self.days(day - timedelta(reach), day - timedelta(1))
+            if len(found) >= abs(count):
+                return found[count - 1 if count > 0 else count]
+            reach *= 2
+
+    def close(self, day: date) -> datetime:
+        """When the market closes on a day, early closes included."""
+        self._cover(day, day)
+        return datetime.combine(day, self._open.get(day) or self.closes, self.zone)
+
+    def is_known(self, day: date) -> bool:
+        return self.known_from <= day <= self.known_until
+
+    def _consulted(self) -> tuple[date, date, dict[date, time | None]]:
+        return *self._asked, {day: self._open[day] for day in self.days(*self._asked)}
+
+
+def unknown_day(calendar: Calendar, day: date) -> str:
+    return (
+        f"calendar {calendar.id} is known from {calendar.known_from} to {calendar.known_until}, "
+        f"not on {day}. Once the holidays are published, add them in a spec with "
+        f"'adds_to: {calendar.id}' and a new 'known_until' or 'known_from'."
+    )

@@ -1,0 +1,1 @@
+"""Final settlement, variation margin and initial margin."""

@@ -1,0 +1,94 @@
+"""The entry point: builds the command tree, and turns refusals into exit codes."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from clearspec.cli import clearing, commands, specs
+from clearspec.cli.options import printed
+from clearspec.errors import ClearspecError, ClearspecWarning
+from clearspec.files import file_scope
+from clearspec.registry import CORE, registry
+
+REFUSED, INTERRUPTED = 2, 130
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"clearspec {registry().plugins[CORE].version}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Exchange products as spec files: indices, listings, settlement and margin.
+
+    Exit 0: done. 1: a check found a difference. 2: refused, with the cause.
+    """
+
+
+def _application(codes: list[int]) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        result_callback=lambda result, **_: codes.append(result if type(result) is int else 0),
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.add_typer(commands.app)
+    app.add_typer(clearing.app)
+    app.add_typer(specs.app, name="spec")
+    return app
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command, and return its exit code."""
+    codes: list[int] = []
+    printed.clear()
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", ClearspecWarning)
+        warnings.showwarning = _show_warning
+        try:
+            with file_scope():
+                try:
+                    typer.main.get_command(_application(codes)).main(list(arguments), "clearspec")
+                except SystemExit as stop:
+                    if stop.code:
+                        raise
+        except SystemExit as stop:
+            return stop.code if isinstance(stop.code, int) else REFUSED
+        except ClearspecError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return REFUSED
+        except MemoryError:
+            print("error: out of memory. Split the input.", file=sys.stderr)
+            return REFUSED
+    sys.stdout.flush()
+    for content in printed:
+        sys.stdout.buffer.write(content)
+    sys.stdout.flush()
+    return max(codes, default=0)
+
+
+def main() -> None:
+    # Stop as for Ctrl-C, so that no half-written file is left.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,160 @@
+"""Options that many commands share, and the printing of results."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from clearspec.audit.trace import Trace
+from clearspec.errors import InputError
+from clearspec.files import write_file
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def text(flag: str, metavar: str, help: str) -> Any:
+    return Option(flag, metavar=metavar, help=help, show_default=False)
+
+
+Product = Annotated[str, Argument(metavar="PRODUCT", help="A product's id, or a spec file.")]
+First = Annotated[str | None, text("--from", "DATE", "The first day.")]
+Last = Annotated[str | None, text("--to", "DATE", "The last day.")]
+Plot = Annotated[str | None, text("--plot", "FILE", "Draw a chart: .png, .svg or .pdf.")]
+_Files = list[str] | None
+
+
+def _specs(
+    specs: Annotated[_Files, text("--specs", "DIR", "A folder of your own specs.")] = None,
+) -> dict[str, Any]:
+    return {"specs": specs or ()}
+
+
+def _rules(
+    rules_as_of: Annotated[
+        str | None, text("--rules-as-of", "DATE", "Use this day's rules throughout.")
+    ] = None,
+) -> dict[str, Any]:
+    return {"rules_as_of": rules_as_of}
+
+
+def _inputs(
+    prices: Annotated[
+        _Files, text("--prices", "FILE", "date,close and maybe open,high,low")
+    ] = None,
+    dividends: Annotated[_Files, text("--dividends", "FILE", "ex_date,amount")] = None,
+    no_dividends: Annotated[bool, Option("--no-dividends", help="Count no dividends.")] = False,
+    inputs: Annotated[_Files, text("--input", "NAME=FILE", "What a plugin asks for.")] = None,
+    example: Annotated[bool, Option("--example", help="Use the spec's own example.")] = False,
+) -> dict[str, Any]:
+    given = dict(locals())
+    return given | {"inputs": _pairs(inputs, "--input")}
+
+
+def _reading(
+    columns: Annotated[_Files, text("--column", "NAME=HEADER", "Name a file's column.")] = None,
+    date_format: Annotated[str | None, text("--date-format", "ORDER", "dmy, mdy or ymd")] = None,
+    decimal: Annotated[str | None, text("--decimal", "MARK", "point or comma")] = None,
+    symbol: Annotated[str | None, text("--symbol", "SYMBOL", "Which symbol to read.")] = None,
+    encoding: Annotated[str | None, text("--encoding", "NAME", "A code page, as cp1250.")] = None,
+    sheet: Annotated[str | None, text("--sheet", "NAME", "Which sheet to read.")] = None,
+) -> dict[str, Any]:
+    given = dict(locals())
+    return given | {"columns": _pairs(columns, "--column")}
+
+
+def _explain(
+    explain: Annotated[bool, Option("--explain", help="Show the working.")] = False,
+) -> dict[str, Any]:
+    return {"trace": Trace() if explain else None}
+
+
+def _output(
+    style: Annotated[
+        Literal["table", "csv", "json"] | None,
+        Option("--format", help="By default a table, or what --output's name implies."),
+    ] = None,
+    output: Annotated[str | None, text("--output", "FILE", "Also .xlsx or .parquet.")] = None,
+) -> dict[str, Any]:
+    return {"style": style, "output": output}
+
+
+def _pairs(given: _Files, flag: str) -> dict[str, str]:
+    pairs = [item.partition("=") for item in given or ()]
+    if not all(name and value for name, _, value in pairs):
+        raise InputError(f"{flag} takes a name, an equals sign and a value.")
+    if len({name for name, _, _ in pairs}) < len(pairs):
+        raise InputError(f"{flag} has one name twice. Keep one.")
+    return {name: value for name, _, value in pairs}
+
+
+Group = Literal["specs", "rules", "inputs", "reading", "explain"]
+_GROUPS: dict[str, Callable[..., dict[str, Any]]] = {
+    "inputs": _inputs,
+    "reading": _reading,
+    "rules": _rules,
+    "specs": _specs,
+    "explain": _explain,
+    "output": _output,
+}
+
+
+def table_command(
+    *groups: Group, exit_code: Callable[["pd.DataFrame"], int] = lambda table: 0
+) -> Callable[[Callable[..., Any]], Callable[..., int]]:
+    """Make a command of a function that returns a table, or text.
+
+    It gains `--format` and `--output`, and the options of each group named, which reach it as
+    `**options`, ready to pass to a verb.
+    """
+    builders = [_GROUPS[name] for name in (*groups, "output")]
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., int]:
+        @functools.wraps(function)
+        def command(**given: Any) -> int:
+            options: dict[str, Any] = {}
+            for build in builders:
+                options |= build(**{n: given.pop(n) for n in inspect.signature(build).parameters})
+            style, output = options.pop("style"), options.pop("output")
+            result = function(**given, **options)
+            _emit(result, style, output, options.get("trace"))
+            return 0 if isinstance(result, str) else exit_code(result)
+
+        parameters = [
+            parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            for each in (function, *builders)
+            for parameter in inspect.signature(each, eval_str=True).parameters.values()
+            if parameter.kind is not inspect.Parameter.VAR_KEYWORD
+        ]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return command
+
+    return decorate
+
+
+# What a command prints is held until its files are safely written.
+printed: list[bytes | memoryview] = []
+
+
+def _emit(result: Any, style: str | None, output: str | None, trace: Trace | None) -> None:
+    from clearspec.data.output import render
+
+    output = None if output == "-" else output
+    suffix = Path(output).suffix.lower().lstrip(".") if output else "txt"
+    if suffix in ("xlsx", "parquet") or (style is None and suffix == "json"):
+        style = suffix
+    style = style or ("table" if suffix == "txt" else "csv")
+    content = f"{result}\n".encode() if isinstance(result, str) else render(result, style)
+    if trace and (output or style == "table"):
+        printed.append(f"{trace}\n\n".encode())
+    elif trace:  # standard output must stay valid CSV or JSON
+        print(trace, file=sys.stderr)
+    if output:
+        write_file(output, content)
+    else:
+        printed.append(content)

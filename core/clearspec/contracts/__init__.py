@@ -1,0 +1,1 @@
+"""Listings, ticks, strikes and payoffs."""

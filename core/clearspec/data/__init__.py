@@ -1,0 +1,1 @@
+"""Users' files in, checked tables out; and results out again."""

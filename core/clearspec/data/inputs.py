@@ -1,0 +1,139 @@
+"""A run's inputs, each read once, when it is first asked for."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from clearspec.data.grid import Grid, frame_grid, read_grid
+from clearspec.data.layout import Layout
+from clearspec.data.options import ReadOptions
+from clearspec.data.reader import claimant, read_with
+from clearspec.data.source import Source
+from clearspec.data.table import checked_table
+from clearspec.errors import InputError, warn
+from clearspec.files import PathLike
+
+Table = PathLike | pd.DataFrame
+Tables = Table | Sequence[Table]
+Given = Source | pd.DataFrame
+# The inputs that have an option of their own.
+NAMED = (
+    "prices", "dividends", "substitutes", "quotes", "futures", "rates", "sub-indices", "ticks",
+    "positions", "marks", "risk",
+)  # fmt: skip
+
+
+def flag(name: str) -> str:
+    return f"--{name} FILE" if name in NAMED else f"--input {name}=FILE"
+
+
+def expand(name: str, given: Any, options: ReadOptions) -> list[Given]:
+    """Each file or table given for one input. A folder stands for the files in it."""
+    found: list[Given] = []
+    for item in given if isinstance(given, list | tuple) else [given]:
+        if isinstance(item, pd.DataFrame | Source):
+            found.append(item)
+        elif isinstance(item, pd.Series):
+            found.append(item.to_frame())
+        elif not isinstance(item, str | os.PathLike):
+            raise InputError(f"{name}: give a path or a pandas table, not {type(item).__name__}.")
+        elif os.path.isdir(item):
+            paths = [p for p in Path(item).iterdir() if p.is_file() and p.name[0] not in ".~"]
+            if not paths:
+                raise InputError(f"{item}: the folder has no files in it.")
+            found += [Source(path, options) for path in sorted(paths)]
+        else:
+            found.append(Source(item, options))
+    return found
+
+
+@dataclass
+class Inputs:
+    given: dict[str, list[Given]]
+    options: ReadOptions = field(default_factory=ReadOptions)
+    no_dividends: bool = False
+    rate: str | None = None
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    # For each table of which a calculation has named the rows it used, their positions.
+    used: dict[str, set[int]] = field(default_factory=dict)
+    asked: set[str] = field(default_factory=set)
+    _cache: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict)
+    _carried: dict[str, list[tuple[Source, pd.DataFrame]]] = field(default_factory=dict)
+
+    def has(self, name: str) -> bool:
+        return name in self.given or name in self._carried
+
+    def table(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str] = ()) -> pd.DataFrame:
+        key = (layout.name, id(layout), zone.key, *symbols)
+        if key not in self._cache:
+            if not self.has(layout.name):
+                raise InputError(f"This needs {layout.name}. Give {flag(layout.name)}.")
+            self._cache[key] = joined(self._parts(layout, zone, symbols))
+        self.tables[layout.name] = self._cache[key]
+        return self._cache[key]
+
+    def _parts(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str]) -> list[pd.DataFrame]:
+        self.asked.add(layout.name)
+        if layout.name in self.given:
+            return [self.read(item, layout, zone, symbols) for item in self.given[layout.name]]
+        symbols = self.symbols(symbols)
+        return [
+            checked_table(_reader_grid(s, frame, layout, symbols), layout, s.options, zone, symbols)
+            for s, frame in self._carried[layout.name]
+        ]
+
+    def symbols(self, named_by_spec: Sequence[str]) -> Sequence[str]:
+        """--symbol serves all of a run's files, so where it is in doubt it wins over the spec."""
+        return [self.options.symbol] if self.options.symbol else named_by_spec
+
+    def read(
+        self, item: Given, layout: Layout, zone: ZoneInfo, symbols: Sequence[str]
+    ) -> pd.DataFrame:
+        """One file or table, checked."""
+        symbols = self.symbols(symbols)
+        options = self.options if isinstance(item, pd.DataFrame) else item.options
+        if isinstance(item, pd.DataFrame):
+            grid = frame_grid(item, f"the {layout.name} table", layout, options, symbols)
+        elif reader := claimant(item, layout.name):
+            tables = dict(read_with(reader, item))
+            frame = tables.pop(layout.name, pd.DataFrame(columns=[c.name for c in layout.columns]))
+            grid = _reader_grid(item, frame, layout, symbols)
+            for name, carried in tables.items():
+                self._carried.setdefault(name, []).append((item, carried))
+        else:
+            grid = read_grid(item, layout, symbols)
+        if not len(grid.lines) and not layout.may_be_empty:
+            raise InputError(f"{grid.name}: it has no rows of {layout.name}. Check the file.")
+        return checked_table(grid, layout, options, zone, symbols)
+
+    def finish(self) -> None:
+        """Speak up about anything given that had no effect."""
+        for name in self.options.columns.keys() - self.options.matched:
+            header = self.options.columns[name]
+            raise InputError(f"--column {name}={header}: no input has both. Check the two names.")
+        for name in sorted(self.given.keys() - self.asked):
+            warn(f"This calculation does not use {name}; that input was not read.")
+
+
+def _reader_grid(
+    source: Source, frame: pd.DataFrame, layout: Layout, symbols: Sequence[str]
+) -> Grid:
+    options = replace(source.options, columns={})
+    grid = frame_grid(frame.reset_index(drop=True), source.name, layout, options, symbols)
+    grid.lines = frame.index.to_numpy(dtype=np.int64)
+    return grid
+
+
+def joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    if len(parts) == 1:
+        return parts[0]
+    table = pd.concat(parts, ignore_index=True)
+    kinds: Mapping[Any, Any] = {name: kind for p in parts for name, kind in p.dtypes.items()}
+    categorical = [n for n, kind in kinds.items() if isinstance(kind, pd.CategoricalDtype)]
+    return table.astype(dict.fromkeys(categorical, "category"))

@@ -1,0 +1,136 @@
+"""Result tables as text, CSV, JSON, xlsx or Parquet."""
+
+import io
+import json
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from clearspec.audit.trace import aligned
+from clearspec.data.convert import FORMULA
+from clearspec.errors import InputError
+from clearspec.extras import require
+
+_SHEET_ROWS = 1_048_575
+
+
+def cell_text(value: Any) -> str:
+    if value is None or pd.isna(value):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    if isinstance(value, date):
+        return value.isoformat()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def text_rows(table: pd.DataFrame) -> list[list[str]]:
+    columns = [_column(table[name], guard=False).to_pylist() for name in table]
+    return [[cell or "" for cell in row] for row in zip(*columns, strict=True)]
+
+
+def render(table: pd.DataFrame, style: str) -> bytes | memoryview:
+    if style == "csv":
+        return _csv(table)
+    if style == "xlsx":
+        return _xlsx(table)
+    if style == "parquet":
+        return _parquet(table)
+    if style == "json":
+        return _json(table)
+    rows = [list(map(str, table.columns)), *text_rows(table)]
+    printable = [[c if c.isprintable() else repr(c)[1:-1] for c in row] for row in rows]
+    return "".join(f"{line}\n" for line in aligned(printable)).encode()
+
+
+def _column(values: "pd.Series[Any]", guard: bool) -> Any:
+    """A column as Arrow text. `guard` makes text safe for a CSV that a spreadsheet will open."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        codes = values.cat.codes.to_numpy()
+        distinct = _column(pd.Series(values.cat.categories), guard)
+        return distinct.take(pa.array(codes, mask=codes < 0))
+    if isinstance(values.dtype, pd.ArrowDtype) or pd.api.types.is_integer_dtype(values):
+        return _arrow_text(values)
+    if isinstance(values.dtype, pd.StringDtype):
+        texts, is_text = _arrow_text(values), True
+    else:
+        cells = values.tolist()
+        texts = pa.array(map(cell_text, cells), pa.string(), size=len(cells))
+        is_text = pa.array([isinstance(cell, str) for cell in cells], pa.bool_())
+    return _guarded(texts, is_text) if guard else texts
+
+
+def _arrow_text(values: "pd.Series[Any]") -> Any:
+    texts = pa.array(values).cast(pa.string())
+    return texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
+
+
+def _guarded(texts: Any, is_text: Any = True) -> Any:
+    formula = pc.and_(pc.match_substring_regex(texts, f"^{FORMULA}"), is_text)
+    texts = pc.if_else(formula, pc.binary_join_element_wise("'", texts, ""), texts)
+    quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+    return pc.if_else(pc.match_substring_regex(texts, '[",;\t\r\n]'), quoted, texts)
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    # Arrow's own writer quotes every text cell, and would quote our numbers with them.
+    header = ",".join(_guarded(pa.array(list(map(str, table.columns)))).to_pylist())
+    columns = [_column(table[name], guard=True).cast(pa.large_string()) for name in table]
+    comma, newline = (pa.scalar(mark, pa.large_string()) for mark in ",\n")
+    rows = pc.binary_join_element_wise(*columns, comma, null_handling="replace")
+    body = pc.binary_join(pa.LargeListArray.from_arrays([0, len(rows)], rows), newline)[0]
+    return b"".join([header.encode(), b"\n", body.as_buffer(), b"\n" if len(rows) else b""])
+
+
+def _json(table: pd.DataFrame) -> bytes:
+    def cell(value: Any) -> Any:
+        plain = isinstance(value, int | float) and not pd.isna(value)
+        return value if plain else cell_text(value) or None  # a Decimal is exact only as text
+
+    rows = [{k: cell(v) for k, v in row.items()} for row in table.astype(object).to_dict("records")]
+    return (json.dumps(rows, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def _xlsx(table: pd.DataFrame) -> memoryview:
+    openpyxl = require("openpyxl", "xlsx")
+    if len(table) > _SHEET_ROWS:
+        raise InputError(f"A sheet holds {_SHEET_ROWS:,} rows, not {len(table):,}. Write CSV.")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("clearspec")
+
+    def cell(value: Any) -> Any:
+        if not (text := cell_text(value)):
+            return None
+        exact = isinstance(value, Decimal) and len(value.as_tuple().digits) <= 15
+        if exact or type(value) in (int, float, date):
+            return value
+        legal = openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.sub("\ufffd", text)
+        written = openpyxl.cell.WriteOnlyCell(sheet, legal)
+        written.data_type = "s"  # never a formula
+        return written
+
+    for row in [list(table.columns), *table.astype(object).to_numpy().tolist()]:
+        sheet.append([cell(value) for value in row])
+    book.save(stream := io.BytesIO())
+    return stream.getbuffer()
+
+
+def _parquet(table: pd.DataFrame) -> memoryview:
+    from pyarrow import parquet
+
+    columns = {}
+    for name in table:
+        values = table[name]
+        plain = values.astype(object) if isinstance(values.dtype, pd.CategoricalDtype) else values
+        try:
+            columns[str(name)] = pa.array(plain, from_pandas=True)
+        except (pa.ArrowException, TypeError):
+            columns[str(name)] = _column(values, guard=False)
+    parquet.write_table(pa.table(columns), stream := io.BytesIO())
+    return stream.getbuffer()

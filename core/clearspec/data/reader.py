@@ -1,0 +1,53 @@
+"""Readers for an exchange's or a vendor's own file layout."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar
+
+import pandas as pd
+
+from clearspec.data.source import Source
+from clearspec.errors import PluginError
+from clearspec.registry import blame, claimed_twice, malformed, registry
+from clearspec.spec.component import Component
+
+
+class Reader(Component):
+    """Turns a file that the general reader cannot follow into clean tables."""
+
+    hook: ClassVar[str] = "clearspec_readers"
+    # The inputs that it can supply. It is shown only the files given for one of them.
+    gives: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def recognises(self, source: Source) -> bool:
+        """Whether the file is in this layout. Look at `source.head`, and be strict."""
+
+    @abstractmethod
+    def read(self, source: Source) -> Mapping[str, pd.DataFrame]:
+        """Tables by input name, in their clean columns, indexed by line number.
+
+        Cells may be left as the file's text: they are checked like those of any other file.
+        """
+
+
+def claimant(source: Source, input_name: str) -> Reader | None:
+    found = []
+    for plugin, offered in registry().offers(Reader.hook):
+        reader = offered()
+        with blame(reader):
+            if input_name in reader.gives and reader.recognises(source):
+                found.append((plugin, reader))
+    if len(found) > 1:
+        raise PluginError(claimed_twice(source.name, [plugin for plugin, _ in found]))
+    return found[0][1] if found else None
+
+
+def read_with(reader: Reader, source: Source) -> Mapping[str, pd.DataFrame]:
+    with blame(reader):
+        tables = reader.read(source)
+    if not isinstance(tables, Mapping) or not all(
+        isinstance(table, pd.DataFrame) for table in tables.values()
+    ):
+        raise malformed(reader, "it must return pandas tables by input name")
+    return tables

@@ -1,0 +1,47 @@
+"""Text into rows of cells."""
+
+import csv
+import io
+
+from clearspec.errors import InputError
+
+SPACES = " "
+DELIMITERS = (",", ";", "\t", "|", SPACES)
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    line = line.strip() if delimiter == SPACES else line
+    return [c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+
+
+def first_lines(head: str, count: int = 100) -> list[str]:
+    return [line.rstrip("\n") for line in io.StringIO(head, newline=None).readlines()[:count]]
+
+
+def guess_delimiter(head: str) -> str:
+    """The separator of a file with no known header: the one that most lines use most."""
+    lines = [line for line in first_lines(head) if line.strip()] or [""]
+
+    def typical(delimiter: str) -> int:
+        return sorted(len(split_line(line, delimiter)) for line in lines)[len(lines) // 2]
+
+    best = max(("\t", ";", ",", "|"), key=typical)
+    return best if typical(best) > 1 else SPACES
+
+
+def split_rows(text: str, delimiter: str, name: str, skip: int = 0) -> list[list[str]]:
+    """One row for each line after the first `skip`, so that positions give line numbers."""
+    lines = io.StringIO(text, newline=None).readlines()[skip:]
+    if delimiter == SPACES:
+        lines = [line.strip() for line in lines]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    try:
+        for row in reader:
+            if any("\n" in cell and cell.count(delimiter) >= len(row) for cell in row):
+                raise csv.Error("a quotation mark is not closed")
+            rows.append([cell.strip() for cell in row])
+            rows += [[] for _ in range(reader.line_num - len(rows))]
+    except csv.Error as error:
+        raise InputError(f"{name}:{skip + len(rows) + 1}: {error}. Mend the line.") from None
+    return rows

@@ -1,0 +1,72 @@
+"""From raw cells to a checked table."""
+
+from collections.abc import Sequence
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from clearspec import limits
+from clearspec.data.convert import convert
+from clearspec.data.dates import NO_DAY
+from clearspec.data.grid import Grid
+from clearspec.data.header import DAY, SYMBOL, check_symbols
+from clearspec.data.layout import Layout, normal, where
+from clearspec.data.options import ReadOptions
+from clearspec.errors import InputError, listed
+
+
+def checked_table(
+    grid: Grid, layout: Layout, options: ReadOptions, zone: ZoneInfo, symbols: Sequence[str]
+) -> pd.DataFrame:
+    columns = convert(grid, options, zone)
+    table = pd.DataFrame(columns, copy=False)
+    table["file"] = pd.Categorical.from_codes(np.zeros(len(table), np.int8), pd.Index([grid.name]))
+    table["line"] = grid.lines
+    if len(table) and all(table[name].hasnans for name in columns):
+        table = table[table[list(columns)].notna().any(axis=1)]
+    if layout.by_symbol and SYMBOL.name in table:
+        table = _one_symbol(table, symbols, grid.name)
+    if any(column.type == "time" for column in layout.columns):
+        table = _with_days(table, layout)
+    for column in layout.columns:
+        if column.required and not column.blanks:
+            refuse_rows(table, table[column.name].isna(), f"no {column.name}. Fill it in.")
+    return (layout.finish(table) if layout.finish else table).reset_index(drop=True)
+
+
+def refuse_rows(table: pd.DataFrame, bad: Any, problem: str) -> None:
+    """Refuse a checked table if any row is bad, naming each such row."""
+    if len(rows := np.flatnonzero(bad)):
+        shown = [f"{where(table, row)}: {problem}" for row in rows[:50]]
+        raise InputError(listed(shown + [""] * (len(rows) - len(shown))))
+
+
+def _one_symbol(table: pd.DataFrame, symbols: Sequence[str], name: str) -> pd.DataFrame:
+    found = list(table[SYMBOL.name].dropna().unique())
+    check_symbols(found, symbols, name)
+    if len(found) > 1:
+        wanted = set(map(normal, symbols))
+        if not wanted:
+            raise InputError(
+                f"{name}: it holds several symbols ({', '.join(sorted(found)[:10])}). "
+                "Choose one with --symbol."
+            )
+        refuse_rows(table, table[SYMBOL.name].isna(), "no symbol. Fill it in.")
+        table = table[table[SYMBOL.name].isin([s for s in found if normal(s) in wanted])]
+    return table.drop(columns=SYMBOL.name)
+
+
+def _with_days(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Give a time of day its date: from a date column, or for a quote's time, the snapshot's."""
+    for name in (c.name for c in layout.columns if c.type == "time" and c.name in table):
+        bare = table[name] < pd.Timestamp(limits.FIRST_DATE)
+        if bare.any():
+            days = table.get(DAY.name if name == "time" else "time")
+            if days is None:
+                refuse_rows(table, bare, f"{name} has no date. Add a date column.")
+            else:
+                dated = days.dt.normalize() + (table[name] - pd.Timestamp(NO_DAY))
+                table = table.assign(**{name: table[name].mask(bare, dated)})
+    return table.drop(columns=DAY.name, errors="ignore")

@@ -1,0 +1,49 @@
+"""Refusals and warnings."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Sequence
+
+
+class ClearspecError(Exception):
+    """A refusal. The message says where, what was found and what to do."""
+
+
+class SpecError(ClearspecError):
+    """A spec file is invalid."""
+
+
+class InputError(ClearspecError):
+    """An input file or argument cannot be used."""
+
+
+class PluginError(ClearspecError):
+    """A plugin failed, or gave a result that cannot be published."""
+
+
+class ClearspecWarning(UserWarning):
+    """Something that a person should know, but that does not stop the run."""
+
+
+def warn(message: str) -> None:
+    """Tell the user something without stopping."""
+    warnings.warn(message, ClearspecWarning, stacklevel=2)
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(word, sorted(known), n=1)), None)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    match = closest(word, known)
+    return f" Did you mean '{match}'?" if match else ""
+
+
+def listed(lines: Sequence[str], most: int = 50) -> str:
+    """Join problems one to a line, cutting a list that nobody would read to its end."""
+    rest = [f"... and {len(lines) - most:,} more."] if len(lines) > most else []
+    return "\n".join([*lines[:most], *rest])
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

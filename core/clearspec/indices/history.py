@@ -1,0 +1,220 @@
+"""An underlying's daily prices and returns, checked day by day as a window asks for them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import lru_cache
+
+from clearspec.audit.trace import Trace
+from clearspec.calendars.calendar import unknown_day
+from clearspec.data.layout import where
+from clearspec.data.layouts import PRICES, SUBSTITUTES
+from clearspec.errors import InputError
+from clearspec.indices.dividends import Dividends
+from clearspec.indices.method import SHORT_HISTORY, NoValue
+from clearspec.indices.run import Run
+from clearspec.indices.underlying import Underlying
+from clearspec.numbers import CONTEXT, exact, plain
+
+# Closes before an ex-date whose grid is checked: one adjusted close may fit it by chance.
+_GRID_DAYS = 4
+
+
+@lru_cache(maxsize=1 << 16)
+def log_ratio(now: Decimal, before: Decimal) -> Decimal:
+    return CONTEXT.divide(now, before).ln(CONTEXT)
+
+
+@dataclass(frozen=True)
+class Bar:
+    """One day's prices."""
+
+    open: Decimal
+    high: Decimal
+    low: Decimal
+    close: Decimal
+
+
+class History:
+    """Daily prices as Decimals. Each method raises `NoValue` if the day's data is unusable."""
+
+    def __init__(self, run: Run, underlying: Underlying) -> None:
+        self.run = run
+        self._underlying = underlying
+        self._calendar = run.calendar
+        self._table = run.table(PRICES, underlying.symbols)
+        if self._table.empty:
+            raise InputError("The prices have no rows. Check the file.")
+        self._file = ", ".join(self._table["file"].cat.categories)
+        self._prices = {n: self._table[n].tolist() for n in Bar.__annotations__ if n in self._table}
+        self._rows: dict[date, list[int]] = {}
+        for position, day in enumerate(self._table["date"].dt.date):
+            self._rows.setdefault(day, []).append(position)
+        self.first, self.last = min(self._rows), max(self._rows)
+        self._substitutes: dict[date, tuple[Decimal, str]] = {}
+        if run.has(SUBSTITUTES.name):
+            self._read_substitutes()
+        self._dividends = Dividends(run, underlying)
+        self._returns: dict[date, Decimal] = {}
+        self._faults: dict[date, NoValue] = {}
+        run.used(PRICES, ())
+
+    def _read_substitutes(self) -> None:
+        table = self.run.table(SUBSTITUTES)
+        for position, day in enumerate(table["date"].dt.date):
+            if not self._calendar.is_open(day):
+                raise InputError(f"{where(table, position)}: {day} is not a trading day.")
+            value, reason = table["return"].iloc[position], table["reason"].iloc[position]
+            self._substitutes[day] = exact(value), reason
+            self.last = max(self.last, day)
+
+    def close(self, day: date) -> Decimal:
+        """A day's close; on a disrupted day, the one that its substitute return implies."""
+        if day in self._substitutes:
+            previous = self._calendar.shift(day, -1)
+            return self.close(previous) * self._substitute(day).exp() - self.dividend(day)
+        close = self._price(day, "close")
+        self._check_grid(day)
+        return close
+
+    def dividend(self, day: date) -> Decimal:
+        """The dividend with this ex-date, or zero."""
+        return self._dividends.on(day, self._calendar.shift(day, -1))
+
+    def bar(self, day: date) -> Bar:
+        """A day's open, high, low and close."""
+        if missing := [name for name in Bar.__annotations__ if name not in self._prices]:
+            raise InputError(f"{self._file}: this index needs the columns {', '.join(missing)}.")
+        bar = Bar(*(self._price(day, name) for name in Bar.__annotations__))
+        if bar.low > bar.high:
+            at = where(self._table, self._rows[day][0])
+            raise NoValue("bad-price", f"{at}: the low is above the high. Correct the row.")
+        self._check_grid(day)
+        prices = (bar.open, bar.high, bar.low, bar.close)
+        self._check_jump(day, max(prices), min(prices), "the day's lowest price")
+        return bar
+
+    def returns(self, days: Sequence[date]) -> list[Decimal]:
+        """Each day's ln((close + dividend) / previous close)."""
+        try:
+            return [self._returns[day] for day in days]
+        except KeyError:
+            return [self._return(day) for day in days]
+
+    def _return(self, day: date) -> Decimal:
+        if day not in self._returns and day not in self._faults:
+            try:
+                self._returns[day] = self._work_out(day)
+            except NoValue as fault:
+                self._faults[day] = fault
+        if day in self._faults:
+            raise self._faults[day].with_traceback(None)
+        return self._returns[day]
+
+    def _work_out(self, day: date) -> Decimal:
+        if day in self._substitutes:
+            return self._substitute(day)
+        previous = self._calendar.shift(day, -1)
+        before, close, dividend = self.close(previous), self.close(day), self.dividend(day)
+        for gap in range(1, (day - previous).days):
+            self._check_closed(previous + timedelta(gap), before)
+        self._check_jump(day, close + dividend, before, "the close before")
+        for back in range(2, _GRID_DAYS + 1) if dividend else ():
+            self._check_grid(self._calendar.shift(day, -back))
+        return log_ratio(close + dividend, before)
+
+    def _substitute(self, day: date) -> Decimal:
+        value, reason = self._substitutes[day]
+        note = f"return on {day} replaced by {plain(value)}: {reason}"
+        self.run._job.substitutions[note] = None
+        self.run.warn(f"The operator's {note}")
+        return value
+
+    def _found(self, day: date, column: str) -> list[float]:
+        rows = self._rows.get(day, [])
+        self.run.used(PRICES, rows)
+        return sorted({price for row in rows if (price := self._prices[column][row]) == price})
+
+    def _price(self, day: date, column: str) -> Decimal:
+        found = self._found(day, column)
+        if day < self._calendar.known_from:
+            raise NoValue(SHORT_HISTORY, f"The {unknown_day(self._calendar, day)}")
+        if day < self.first:
+            raise NoValue(
+                SHORT_HISTORY,
+                f"{self._file}: no {column} for {day}; the prices start on {self.first}. "
+                "Give a longer history.",
+            )
+        if not found:
+            _, special = self._calendar.corrections.get(day, (True, ""))
+            raise NoValue(
+                f"missing-{column}",
+                f"{self._file}: no {column} for {day}, a trading day{special and f' ({special})'}. "
+                "Add the row, or declare the day closed in a calendar spec.",
+            )
+        if len(found) > 1:
+            lines = " and ".join(where(self._table, row) for row in self._rows[day][:5])
+            raise NoValue(
+                "conflicting-prices",
+                f"{lines}: {day} has different {column}s "
+                f"({' and '.join(map(str, found[:5]))}). Keep the right one.",
+            )
+        if found[0] <= 0:
+            raise NoValue(
+                "bad-price",
+                f"{where(self._table, self._rows[day][0])}: the {column} for {day} is "
+                f"{found[0]:g}. A price must be positive: correct it.",
+            )
+        return exact(found[0])
+
+    def _check_closed(self, day: date, last_close: Decimal) -> None:
+        """Vendors repeat the last close on a holiday. Any other price means one side is wrong."""
+        if day in self._rows and any(exact(p) != last_close for p in self._found(day, "close")):
+            raise NoValue(
+                "price-on-closed-day",
+                f"{where(self._table, self._rows[day][0])}: a new price on {day}, when calendar "
+                f"{self._calendar.id} is closed. Remove the row, or declare the day open in a "
+                "calendar spec.",
+            )
+
+    def _check_grid(self, day: date) -> None:
+        steps = self._underlying.price_steps
+        for close in self._found(day, "close") if steps else ():
+            if all(exact(close) % step for step in steps):
+                self.run.doubt(
+                    "adjusted-closes",
+                    f"{where(self._table, self._rows[day][0])}: the close {close} is not a "
+                    f"multiple of {' or '.join(map(str, steps))}. These closes look already "
+                    "adjusted for dividends: download unadjusted ones.",
+                )
+
+    def _check_jump(self, day: date, now: Decimal, before: Decimal, what: str) -> None:
+        if max(now / before, before / now) - 1 > self._underlying.largest_move.fraction:
+            self.run.doubt(
+                "jump",
+                f"{where(self._table, self._rows[day][0])}: {now} on {day} is an implausible "
+                f"jump from {what}, {before:.8g}. Look for a slipped decimal point, a change of "
+                "scale or a split.",
+            )
+
+    def explain(self, days: Sequence[date], trace: Trace) -> None:
+        """Write the table of closes and returns that a window used."""
+        if not trace or not days:
+            return
+        rows: list[tuple[object, ...]] = []
+        if days[0] not in self._substitutes:
+            start = self._calendar.shift(days[0], -1)
+            rows.append((start, self.close(start), None, None, None, None))
+        for day, value in zip(days, self.returns(days), strict=True):
+            if day in self._substitutes:
+                note = f"substituted: {self._substitutes[day][1]}"
+                rows.append((day, None, None, value, value * value, note))
+            else:
+                dividend = self.dividend(day) or None
+                rows.append((day, self.close(day), dividend, value, value * value, None))
+        trace.table(
+            "Returns, r = ln((close + dividend) / previous close)",
+            ("date", "close", "dividend", "r", "r²", "note"),
+            rows,
+        )

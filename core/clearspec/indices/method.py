@@ -1,0 +1,55 @@
+"""What every index method is."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from datetime import date, datetime
+from typing import TYPE_CHECKING, ClassVar
+
+from pydantic import Field
+
+from clearspec.errors import ClearspecError
+from clearspec.spec.component import Component
+from clearspec.spec.fields import Rounding
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from clearspec.indices.run import Run
+
+COLUMNS = ["time", "value", "status", "reason"]
+WITH_VALUE = ("ok", "carried", "truncated")
+# A history's first days have this status, and are left out unless they were asked for.
+SHORT_HISTORY = "short-history"
+
+
+class NoValue(ClearspecError):
+    """One value cannot be calculated. `status` is a word for why; the message says more."""
+
+    def __init__(self, status: str, reason: str) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
+class IndexMethod(Component):
+    """How an index's values come from its inputs."""
+
+    hook: ClassVar[str] = "clearspec_index_methods"
+    rounding: Rounding = Field(description="Rounding of the published value")
+    published_as: tuple[str, ...] = Field(default=(), description="Symbols of the published series")
+
+    @abstractmethod
+    def compute(self, run: Run) -> pd.DataFrame:
+        """The values from `run.first` to `run.last`, in columns `time,value,status,reason`.
+
+        A `time` is a date, or a datetime on the exchange's wall clock. A `value` is a rounded
+        Decimal, with the status `ok`, `carried` or `truncated`; or None, with a word for why.
+        """
+
+    def period(self, day: date, run: Run) -> list[date]:
+        """The trading days that a day's value measures; none if the index looks forward."""
+        return []
+
+    def closing_time(self, day: date, run: Run) -> datetime:
+        """When a day's closing value is taken, on the exchange's wall clock."""
+        return run.calendar.close(day).replace(tzinfo=None)

@@ -1,0 +1,48 @@
+"""What plugins build on. Bundled plugins import nothing else from Clearspec."""
+
+from clearspec.calendars.calendar import Calendar
+from clearspec.calendars.rules import DateRule
+from clearspec.calendars.sources import DaySource
+from clearspec.clearing.fixing import Fixing
+from clearspec.clearing.model import MarginModel
+from clearspec.contracts.final_price import FinalPriceRule
+from clearspec.contracts.terms import ContractType
+from clearspec.data.layout import Column, Layout
+from clearspec.data.reader import Reader
+from clearspec.data.source import Source
+from clearspec.indices.daily import DailyMethod, RealizedMethod, tabulate, trailing
+from clearspec.indices.history import History
+from clearspec.indices.method import IndexMethod, NoValue
+from clearspec.indices.run import Run
+from clearspec.spec.component import Component, Terms
+from clearspec.spec.fields import Clock, Money, Number, Percent, Positive, Rounding
+
+__all__ = [
+    "Calendar",
+    "Clock",
+    "Column",
+    "Component",
+    "ContractType",
+    "DailyMethod",
+    "DateRule",
+    "DaySource",
+    "FinalPriceRule",
+    "Fixing",
+    "History",
+    "IndexMethod",
+    "Layout",
+    "MarginModel",
+    "Money",
+    "NoValue",
+    "Number",
+    "Percent",
+    "Positive",
+    "Reader",
+    "RealizedMethod",
+    "Rounding",
+    "Run",
+    "Source",
+    "Terms",
+    "tabulate",
+    "trailing",
+]

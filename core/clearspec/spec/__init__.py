@@ -1,0 +1,1 @@
+"""Loading, validating and comparing spec files."""
