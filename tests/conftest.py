@@ -1,0 +1,87 @@
+import csv
+import io
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from clearspec.cli.main import run
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+SPY_2015 = ROOT / "specs/volx/examples/spy-closes-2015.csv"
+SENSEX_2010 = ROOT / "specs/bse/examples/sensex-closes-2010.csv"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def market(name):
+    """A real file, read in place. The publishers' data is not part of this project."""
+    path = ROOT.parent / "shared" / "market-data" / name
+    if not path.exists():
+        pytest.skip("the real market data is not beside this checkout")
+    return path
+
+
+def spy():
+    return {
+        "prices": market("us/spy/spy_yahoo_1993_2026.csv"),
+        "dividends": market("us/spy/spy_dividends_1993_2026.csv"),
+    }
+
+
+def values(table):
+    """An index result as {time: value}, both as text; the status where there is no value."""
+    return {
+        row.time.isoformat(): row.status if row.value is None else str(row.value)
+        for row in table.itertuples()
+    }
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def rows(self):
+        return list(csv.DictReader(io.StringIO(self.out)))
+
+    def refused(self, *words):
+        return self.code == 2 and not self.out and all(word in self.err for word in words)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command. A string is split into words; a path is one argument."""
+
+    def invoke(*parts):
+        words = [w for p in parts for w in (p.split() if isinstance(p, str) else [str(p)])]
+        capsys.readouterr()
+        return Outcome(run(words), *capsys.readouterr())
+
+    return invoke
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, str):
+            content = textwrap.dedent(content).lstrip("\n").encode()
+        path.write_bytes(content)
+        return path
+
+    return write_file
