@@ -12,6 +12,20 @@ def clearspec_calendars() -> list[type]:
 
 
 @hookimpl
+def clearspec_index_methods() -> list[type]:
+    from clearspec.indices.options import expiries, forwards, strip
+
+    return [strip.VarianceStrip, expiries.AsGiven, forwards.Parity, forwards.FuturePrice]
+
+
+@hookimpl
+def clearspec_filters() -> list[type]:
+    from clearspec.indices.options import filters as f
+
+    return [f.OneSided, f.Crossed, f.MinimumPrice, f.MidPrice, f.ZeroBidStop, f.ZeroAskStop]
+
+
+@hookimpl
 def clearspec_contract_types() -> list[type]:
     from clearspec.contracts import final_price, terms
 

@@ -40,9 +40,10 @@ class Job:
         name = product.version(day).rules.calendar
         return self.calendars.setdefault(name, self.library.calendar(name))
 
-    def warn(self, message: str) -> None:
-        if message not in self._said:
-            self._said.add(message)
+    def warn(self, message: str, topic: str = "") -> None:
+        """Warn once of a message, or of all the messages on one topic."""
+        if (topic or message) not in self._said:
+            self._said.add(topic or message)
             warn(message)
 
     def doubt(self, check: str, message: str) -> None:

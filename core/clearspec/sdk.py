@@ -10,15 +10,25 @@ from clearspec.contracts.terms import ContractType
 from clearspec.data.layout import Column, Layout
 from clearspec.data.reader import Reader
 from clearspec.data.source import Source
+from clearspec.indices.black76 import black76, implied_deviation
 from clearspec.indices.daily import DailyMethod, RealizedMethod, tabulate, trailing
 from clearspec.indices.history import History
 from clearspec.indices.method import IndexMethod, NoValue
+from clearspec.indices.options.book import Book
+from clearspec.indices.options.carry import Carry
+from clearspec.indices.options.expiries import Expiry, ExpirySelection
+from clearspec.indices.options.filters import QuoteFilter
+from clearspec.indices.options.forwards import ForwardRule, Parity
+from clearspec.indices.options.futures import Futures
+from clearspec.indices.options.method import OptionMethod
 from clearspec.indices.run import Run
 from clearspec.spec.component import Component, Terms
 from clearspec.spec.fields import Clock, Money, Number, Percent, Positive, Rounding
 
 __all__ = [
+    "Book",
     "Calendar",
+    "Carry",
     "Clock",
     "Column",
     "Component",
@@ -26,8 +36,12 @@ __all__ = [
     "DailyMethod",
     "DateRule",
     "DaySource",
+    "Expiry",
+    "ExpirySelection",
     "FinalPriceRule",
     "Fixing",
+    "ForwardRule",
+    "Futures",
     "History",
     "IndexMethod",
     "Layout",
@@ -35,14 +49,19 @@ __all__ = [
     "Money",
     "NoValue",
     "Number",
+    "OptionMethod",
+    "Parity",
     "Percent",
     "Positive",
+    "QuoteFilter",
     "Reader",
     "RealizedMethod",
     "Rounding",
     "Run",
     "Source",
     "Terms",
+    "black76",
+    "implied_deviation",
     "tabulate",
     "trailing",
 ]

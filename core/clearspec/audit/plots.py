@@ -62,3 +62,16 @@ def plot_history(table: pd.DataFrame, title: str, path: PathLike) -> None:
         axes.set_ylabel("Index points")
         if len(axes.lines) > 1:
             axes.legend()
+
+
+def plot_terms(table: pd.DataFrame, title: str, path: PathLike) -> None:
+    """The term structure at up to six times, spread evenly to the last."""
+    valued = table[table["value"].notna()]
+    times = list(dict.fromkeys(valued["time"]))
+    with chart(path, f"{title}: term structure") as axes:
+        for time in times[:: -max(len(times) // 5, 1)][:6][::-1]:
+            rows = valued[valued["time"] == time]
+            days = (wall_clock(rows["expiry"]) - wall_clock(rows["time"]).normalize()).days
+            axes.plot(days, rows["value"].astype(float), marker="o", label=str(time)[:19])
+        axes.set(xlabel="Days to expiry", ylabel="Sub-index")
+        axes.legend()

@@ -51,6 +51,10 @@ class Trace:
             cells = [[shown(cell) for cell in row] for row in rows]
             self._add({"table": title, "columns": list(columns), "rows": cells})
 
+    def extend(self, other: "Trace") -> None:
+        if self:
+            self._entries += other._entries
+
     def _add(self, entry: dict[str, Any]) -> None:
         if self:
             self._entries.append(entry)

@@ -2,12 +2,16 @@
 
 from typing import Annotated, Any
 
-from typer import Typer
+from typer import Option, Typer
 
 import clearspec
-from clearspec.cli.options import First, Last, Plot, Product, table_command, text
+from clearspec.cli.options import First, Last, Plot, Product, arguments, table_command, text
 
 app = Typer()
+
+
+def _differs(table: Any) -> int:
+    return int("agrees" in table and False in set(table["agrees"]))
 
 
 @app.command()
@@ -29,7 +33,7 @@ def show(
 
 
 @app.command()
-@table_command("inputs", "reading", "rules", "specs", "explain")
+@table_command("inputs", "reading", "rules", "specs", "explain", exit_code=_differs)
 def index(
     product: Product,
     first: First = None,
@@ -37,11 +41,15 @@ def index(
     at: Annotated[
         str | None, text("--at", "TIME", "Stamp one snapshot, or select one from a history.")
     ] = None,
+    terms: Annotated[bool, Option("--terms", help="Give each expiry's sub-index.")] = False,
+    compare: Annotated[str | None, text("--compare", "FILE", "A published series.")] = None,
+    compare_column: Annotated[str | None, text("--compare-column", "NAME", "Its column.")] = None,
+    tolerance: Annotated[str, text("--tolerance", "X", "The difference allowed.")] = "0",
     plot: Plot = None,
     **options: Any,
 ) -> Any:
     """Calculate an index."""
-    return clearspec.index(product, first=first, last=last, at=at, plot=plot, **options)
+    return clearspec.index(product, **arguments(locals()))
 
 
 @app.command()

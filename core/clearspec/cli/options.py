@@ -48,6 +48,11 @@ def _inputs(
     ] = None,
     dividends: Annotated[_Files, text("--dividends", "FILE", "ex_date,amount")] = None,
     no_dividends: Annotated[bool, Option("--no-dividends", help="Count no dividends.")] = False,
+    quotes: Annotated[_Files, text("--quotes", "FILE", "Option prices, or a folder.")] = None,
+    futures: Annotated[_Files, text("--futures", "FILE", "time,expiry,price")] = None,
+    rate: Annotated[str | None, text("--rate", "PERCENT", "One interest rate, % a year.")] = None,
+    rates: Annotated[_Files, text("--rates", "FILE", "date,tenor,rate")] = None,
+    sub_indices: Annotated[_Files, text("--sub-indices", "FILE", "Published ones.")] = None,
     inputs: Annotated[_Files, text("--input", "NAME=FILE", "What a plugin asks for.")] = None,
     example: Annotated[bool, Option("--example", help="Use the spec's own example.")] = False,
 ) -> dict[str, Any]:
@@ -81,6 +86,12 @@ def _output(
     output: Annotated[str | None, text("--output", "FILE", "Also .xlsx or .parquet.")] = None,
 ) -> dict[str, Any]:
     return {"style": style, "output": output}
+
+
+def arguments(given: dict[str, Any]) -> dict[str, Any]:
+    """A command's own parameters and its shared options, as a verb's keywords."""
+    own = {name: value for name, value in given.items() if name not in ("product", "options")}
+    return {**own, **given["options"]}
 
 
 def _pairs(given: _Files, flag: str) -> dict[str, str]:

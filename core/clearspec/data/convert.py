@@ -159,6 +159,8 @@ def _distinct(column: Column, cells: Any) -> _Cells:
 
 def _number_readings(text: str, column: Column) -> Mapping[str, Decimal]:
     found = numerals.readings(text, percent=column.type == "percent")
+    if column.type == "percent":  # 3.119 cannot be 3119%
+        return {mark: number for mark, number in found.items() if abs(number) < 1000} or found
     if column.type != "decimal":
         return found
     return {mark: _tidy(number) for mark, number in found.items()}

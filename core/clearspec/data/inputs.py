@@ -63,6 +63,7 @@ class Inputs:
     # For each table of which a calculation has named the rows it used, their positions.
     used: dict[str, set[int]] = field(default_factory=dict)
     asked: set[str] = field(default_factory=set)
+    derived: dict[Any, Any] = field(default_factory=dict)  # such as rate curves, built once
     _cache: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict)
     _carried: dict[str, list[tuple[Source, pd.DataFrame]]] = field(default_factory=dict)
 
@@ -89,7 +90,6 @@ class Inputs:
         ]
 
     def symbols(self, named_by_spec: Sequence[str]) -> Sequence[str]:
-        """--symbol serves all of a run's files, so where it is in doubt it wins over the spec."""
         return [self.options.symbol] if self.options.symbol else named_by_spec
 
     def read(
@@ -97,7 +97,7 @@ class Inputs:
     ) -> pd.DataFrame:
         """One file or table, checked."""
         symbols = self.symbols(symbols)
-        options = self.options if isinstance(item, pd.DataFrame) else item.options
+        options = self.options
         if isinstance(item, pd.DataFrame):
             grid = frame_grid(item, f"the {layout.name} table", layout, options, symbols)
         elif reader := claimant(item, layout.name):

@@ -47,8 +47,8 @@ def readings(text: str, percent: bool = False) -> dict[str, Decimal]:
 def without_noise(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Turn 205.42999267578125, or 205.429993, back into the 205.43 that a float32 once held.
 
-    A value changes only if it has five decimals or more, is a float32 to six decimals, and a
-    number of seven digits gives that same float32. So 143.984375, a price in 64ths, stays.
+    A value changes only if it has five decimals or more, is a float32 in full or to six places,
+    and a number of seven digits gives that same float32. So 143.984375, in 64ths, stays.
     """
     long = np.flatnonzero(np.rint(values * 1e4) / 1e4 != values)
     long = long[np.abs(values[long]) > 1e-15]
@@ -58,7 +58,10 @@ def without_noise(values: NDArray[np.float64]) -> NDArray[np.float64]:
     single = given.astype(np.float32)
     scale = 10.0 ** np.maximum(6 - np.floor(np.log10(np.abs(given))), 0)
     short = np.rint(given * scale) / scale
-    noisy = (np.abs(given - single) <= 5.1e-7) & (short.astype(np.float32) == single)
+    error = np.abs(given - single)
+    in_full = error <= 1e-14 * np.abs(given)
+    to_six_places = (error <= 5.1e-7) & (np.rint(short * 1e4) / 1e4 == short)
+    noisy = (in_full | to_six_places) & (short.astype(np.float32) == single)
     cleaned = values.copy()
     cleaned[long[noisy]] = short[noisy]
     return cleaned

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import io
+import statistics
 import sys
 import zipfile
 import zlib
@@ -11,12 +12,14 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
 
+import pandas as pd
+
 from clearspec import limits
 from clearspec.data.decoding import to_utf8
 from clearspec.data.options import ReadOptions
 from clearspec.data.splitting import guess_delimiter, split_rows
 from clearspec.data.workbook import read_sheets
-from clearspec.errors import InputError
+from clearspec.errors import InputError, warn
 from clearspec.files import PathLike, note_input
 
 _HEAD_BYTES = 65_536
@@ -132,6 +135,34 @@ class Source:
             return next(iter(self.sheets.values()), [])
         check_line_lengths(self.utf8, self.name)
         return split_rows(self.utf8.decode(), guess_delimiter(self.head), self.name)
+
+    def table_under(self, *headers: str) -> pd.DataFrame:
+        """The rows below the first one that has all these headers, in any case.
+
+        Cells are text, columns are named in lower case, and the index is the line number.
+        """
+        rows, wanted = self.rows(), {header.lower() for header in headers}
+        start = next(
+            (n for n, r in enumerate(rows[:100]) if wanted <= set(map(str.lower, r))), None
+        )
+        if start is None:
+            raise InputError(f"{self.name}: no row has the headers {', '.join(headers)}.")
+        names = [cell.lower() for cell in rows[start]]
+        width = max(n for n, name in enumerate(names) if name) + 1
+        body = {n + 1: row for n, row in enumerate(rows) if n > start and any(row)}
+        while (
+            body and sum(map(bool, body[max(body)])) == 1 and not body[max(body)][0][:1].isdigit()
+        ):
+            warn(f"{self.name}:{body.popitem()[0]}: left out as a footer.")
+        usual = statistics.median(map(len, body.values())) if body else 0
+        for line, row in body.items():
+            if any(cell.strip("-") for cell in row[width:]) or len(row) < min(width, usual):
+                raise InputError(
+                    f"{self.name}:{line}: the row has {len(row)} cells, and the header {width}. "
+                    "Mend the row, or fetch the file again."
+                )
+        cells = [(row + [""] * width)[:width] for row in body.values()]
+        return pd.DataFrame(cells, list(body), names[:width], dtype="str")
 
 
 def _is_workbook(content: bytes) -> bool:

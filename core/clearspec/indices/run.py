@@ -44,6 +44,11 @@ class Run:
         return self._job.calendar(self._product, self.last)
 
     @property
+    def method(self) -> Any:
+        """The index method in force, for the parts that it is made of."""
+        return self._product.method(self.first)
+
+    @property
     def no_dividends(self) -> bool:
         """Whether the user has declared that no dividend is to be counted."""
         return self._job.inputs.no_dividends
@@ -65,6 +70,9 @@ class Run:
         asked, calendar = self._request, self.calendar
         if asked.only is not None:
             return sorted(day for day in asked.only if self.first <= day <= self.last)
+        if asked.at:
+            day = asked.at.date()
+            return calendar.days(max(calendar.shift(day, -1), self.first), self.last)
         first = asked.first or min(data_first, asked.last or date.max)
         last = asked.last or max(data_last, first)
         if asked.first is None and first < calendar.known_from <= last:

@@ -1,0 +1,1 @@
+"""Indices from option prices, calculated on many snapshots at once."""

@@ -1,0 +1,134 @@
+"""The options of many terms, as flat arrays that filters and methods work on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, ClassVar
+
+import numpy as np
+
+from clearspec.audit.trace import Trace
+from clearspec.indices.options.arrays import UNITS, Floats, Integers, Mask, Times, to_points
+
+
+@dataclass
+class Book:
+    """A row is one strike of one term; a term is one expiry in one snapshot.
+
+    Arrays by option have the shape (2, rows): `CALL`, then `PUT`. Prices and strikes are whole
+    numbers of `UNITS` to the point, so that comparisons are exact. NaN means "none".
+    """
+
+    CALL: ClassVar[int] = 0
+    PUT: ClassVar[int] = 1
+    UNITS: ClassVar[int] = UNITS
+
+    # By term. `starts` has one more entry: term n's rows are starts[n] to starts[n + 1].
+    starts: Integers
+    moment: Times
+    expiry: Times
+    years: Floats
+    growth: Floats  # e^(rT)
+    # By row, ascending within a term.
+    strike: Floats
+    # By option. `fields` has the data's own columns, such as `bid`; do not change them in place.
+    listed: Mask
+    fields: dict[str, Any]
+    _traces: dict[int, Trace] = field(default_factory=dict)
+    _filter: str = ""
+
+    def __post_init__(self) -> None:
+        terms = len(self.moment)
+        self.sizes = np.diff(self.starts)
+        self._given = dict(self.fields)
+        self.quoted: Mask = self.listed.copy()  # the bid and ask have passed the filters so far
+        self.price: Floats = np.full(self.listed.shape, np.nan)  # the price to be used
+        self.forward: Floats = np.full(terms, np.nan)
+        self.k0: Integers = self.starts[:-1].copy()  # K0's row, once the forward is fixed
+        self.status = np.full(terms, "ok", dtype=object)
+        self.reason = np.full(terms, "", dtype=object)
+        self.ok: Mask = np.ones(terms, dtype=bool)
+        self._log: dict[int, list[tuple[Any, ...]]] = {term: [] for term in self._traces}
+
+    def column(self, name: str) -> Floats:
+        """A price column by option, such as `bid`: all NaN if the data has no such column."""
+        found: Floats = self.fields.get(name, np.broadcast_to(np.nan, self.listed.shape))
+        return found
+
+    def units(self, points: Decimal) -> float:
+        return float(points * UNITS)
+
+    def per_row(self, by_term: Any) -> Any:
+        return np.repeat(by_term, self.sizes)
+
+    def term_of(self, rows: Integers) -> Integers:
+        return np.searchsorted(self.starts, rows, side="right") - 1
+
+    @property
+    def traces_wanted(self) -> bool:
+        return bool(self._log)
+
+    def unfiltered(self, side: int, rows: Integers) -> Floats:
+        """What the data itself says that some options are worth at most."""
+        value = np.full(len(rows), np.nan)
+        for column in map(self._given.get, ("ask", "trade", "settlement")):
+            if column is not None:
+                value = np.where(np.isnan(value), column[side, rows], value)
+        return value
+
+    def row_at_or_below(self, level: Floats) -> Integers:
+        """For each term, the last row whose strike is not above a level; its start - 1 if none."""
+        low, high = self.starts[:-1] - 1, self.starts[1:]
+        for _ in range(int(self.sizes.max(initial=0)).bit_length()):
+            middle = (low + high) >> 1
+            under = (self.strike[middle] <= level) | (middle == low)
+            low, high = np.where(under, middle, low), np.where(under, high, middle)
+        return low
+
+    def drop_quotes(self, options: Mask, reason: str) -> None:
+        """Stop using these options' bids and asks."""
+        if self._log:
+            shown = ~(np.isnan(self.column("bid")) & np.isnan(self.column("ask")))
+            self.note(options & self.quoted & shown, "quote dropped", reason)
+        self.quoted &= ~options
+
+    def drop(self, options: Mask, reason: str, column: str = "price") -> None:
+        """Take away these options' chosen price, or their `trade` or `settlement`."""
+        held = self.price if column == "price" else self.fields.get(column)
+        if held is not None:
+            if self._log:
+                self.note(options & ~np.isnan(held), f"{column} dropped", reason, held)
+            if column == "price":
+                np.copyto(held, np.nan, where=options)
+            else:
+                self.fields[column] = np.where(options, np.nan, held)
+
+    def fill(self, options: Mask, prices: Floats, reason: str) -> None:
+        """Give these options a price. `prices` has one entry for each, in array order."""
+        self.price[options] = prices
+        self.note(options, "filled", reason, self.price)
+
+    def note(self, options: Mask, action: str, reason: str, prices: Floats | None = None) -> None:
+        """Say what a filter did to some options, for `--explain`."""
+        for term, log in self._log.items():
+            first, stop = self.starts[term : term + 2]
+            for row, side in np.argwhere(options[:, first:stop].T) + np.array([first, 0]):
+                price = None if prices is None else prices[side, row] / UNITS
+                strike = to_points(self.strike[row])
+                log.append((self._filter, strike, "CP"[side], action, price, reason))
+
+    def fail(self, terms: Mask, status: str, reason: str) -> None:
+        """Give these terms no value. The first cause found is the one reported."""
+        if (new := terms & self.ok).any():
+            self.status[new], self.reason[new] = status, reason
+            self.ok &= ~new
+
+    def traces(self) -> dict[int, Trace]:
+        """The terms that are being explained, each with its trace."""
+        for term, log in self._log.items():
+            if log:
+                columns = ("filter", "strike", "type", "action", "price", "reason")
+                self._traces[term].table("Filters, in order", columns, log)
+                log.clear()
+        return self._traces

@@ -1,0 +1,133 @@
+"""Filters on option quotes that many methods share."""
+
+from abc import abstractmethod
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from clearspec.indices.options.arrays import run_starts
+from clearspec.indices.options.book import Book
+from clearspec.indices.run import Run
+from clearspec.spec.component import Component
+from clearspec.spec.fields import Positive
+
+
+class QuoteFilter(Component):
+    """Drops quotes, or gives options a price. Filters run in the spec's order."""
+
+    hook: ClassVar[str] = "clearspec_filters"
+    # If set, the forward and K0 are fixed before this filter runs, from the prices so far.
+    needs_k0: ClassVar[bool] = False
+
+    @abstractmethod
+    def apply(self, book: Book, run: Run) -> None:
+        """Call the book's `drop_quotes`, `drop`, `fill` or `fail`, each with a reason."""
+
+
+class OneSided(QuoteFilter):
+    """Drop a quote that lacks a bid or an ask. A price of zero counts as missing."""
+
+    kind: ClassVar[str] = "one-sided"
+
+    def apply(self, book: Book, run: Run) -> None:
+        lacking = np.isnan(book.column("bid")) | np.isnan(book.column("ask"))
+        book.drop_quotes(lacking, "it lacks a bid or an ask")
+
+
+class Crossed(QuoteFilter):
+    """Drop a quote whose bid is above its ask."""
+
+    kind: ClassVar[str] = "crossed"
+
+    def apply(self, book: Book, run: Run) -> None:
+        book.drop_quotes(book.column("bid") > book.column("ask"), "the bid is above the ask")
+
+
+class MinimumPrice(QuoteFilter):
+    """Drop a quote whose bid is below a minimum, and any other price that is."""
+
+    kind: ClassVar[str] = "minimum-price"
+    price: Positive = Field(description="Lowest price kept")
+
+    def apply(self, book: Book, run: Run) -> None:
+        least, reason = book.units(self.price), f"below {self.price}"
+        book.drop_quotes(book.column("bid") < least, f"the bid is {reason}")
+        for name in ("trade", "settlement"):
+            if name in book.fields:
+                book.drop(book.column(name) < least, reason, name)
+        book.drop(book.price < least, reason)
+
+
+class MidPrice(QuoteFilter):
+    """An option's price is the mid of its bid and ask. A snapshot with no bids or asks at all,
+    such as an end-of-day file, uses trade prices, or failing those, settlement prices."""
+
+    kind: ClassVar[str] = "mid-price"
+
+    def apply(self, book: Book, run: Run) -> None:
+        bid, ask = book.column("bid"), book.column("ask")
+        np.add(bid, ask, out=book.price)
+        book.price *= 0.5
+        np.copyto(book.price, np.nan, where=~book.quoted)
+        if book.traces_wanted:
+            half = book.quoted & (np.isnan(bid) != np.isnan(ask))
+            book.note(half, "no price", "a mid needs both a bid and an ask")
+        if "trade" in book.fields or "settlement" in book.fields:
+            snapshots = run_starts(book.moment)
+            shown = ~(np.isnan(bid) & np.isnan(ask)).all(axis=0)
+            bare = ~np.logical_or.reduceat(shown, book.starts[snapshots[:-1]])
+            if bare.any():
+                run.warn("With no bids or asks, trade or settlement prices stand in for mids.")
+                trade = book.column("trade")
+                other = np.where(np.isnan(trade), book.column("settlement"), trade)
+                np.copyto(book.price, other, where=book.per_row(bare.repeat(np.diff(snapshots))))
+
+
+class _Stop(QuoteFilter):
+    needs_k0: ClassVar[bool] = True
+    side: ClassVar[Literal["bid", "ask"]]
+    after: int = Field(default=2, ge=1, le=20, description="Zeros in a row that end the strip")
+
+    def apply(self, book: Book, run: Run) -> None:
+        beyond = np.zeros(book.listed.shape, dtype=bool)
+        for side in (book.CALL, book.PUT):
+            # An option that is not listed neither counts as a zero nor breaks a run of them.
+            listed = book.listed[side]
+            rows = None if listed.all() else np.flatnonzero(listed)
+            zero = np.isnan(book.column(self.side)[side]) & np.isnan(book.price[side])
+            zero = zero if rows is None else zero[rows]
+            run_of = zero[: max(len(zero) - self.after + 1, 0)].copy()
+            for step in range(1, self.after):
+                run_of &= zero[step : step + len(run_of)]
+            found = np.flatnonzero(run_of)
+            # Each run's row nearest to K0; the ends of the list stand for "no run".
+            inner = found if side == book.CALL else found + self.after - 1
+            outer = found + self.after - 1 if side == book.CALL else found
+            inner, outer = (
+                np.concatenate([[-1], x if rows is None else rows[x], [len(listed)]])
+                for x in (inner, outer)
+            )
+            first, stop = book.starts[:-1], book.starts[1:]
+            if side == book.CALL:
+                edge = np.minimum(outer[np.searchsorted(inner, book.k0, side="right")], stop)
+            else:
+                edge = np.maximum(outer[np.searchsorted(inner, book.k0) - 1], first)
+            lengths = np.column_stack([edge - first, stop - edge]).ravel()
+            pattern = np.tile([side == book.PUT, side == book.CALL], len(edge))
+            beyond[side] = np.repeat(pattern, lengths)
+        book.drop(beyond, f"it lies beyond {self.after} zero {self.side}s in a row")
+
+
+class ZeroBidStop(_Stop):
+    """Moving out from K0, use no option beyond a run of zero bids at adjacent strikes."""
+
+    kind: ClassVar[str] = "zero-bid-stop"
+    side: ClassVar[Literal["bid", "ask"]] = "bid"
+
+
+class ZeroAskStop(_Stop):
+    """Moving out from K0, use no option beyond a run of zero asks at adjacent strikes."""
+
+    kind: ClassVar[str] = "zero-ask-stop"
+    side: ClassVar[Literal["bid", "ask"]] = "ask"

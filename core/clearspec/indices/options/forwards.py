@@ -1,0 +1,75 @@
+"""How the forward is found."""
+
+from abc import abstractmethod
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from clearspec.indices.options.arrays import UNITS, Floats, to_points
+from clearspec.indices.options.book import Book
+from clearspec.indices.options.futures import Futures
+from clearspec.indices.run import Run
+from clearspec.spec.component import Component
+
+
+class ForwardRule(Component):
+    """The forward price of the underlying at an expiry."""
+
+    hook: ClassVar[str] = "clearspec_index_methods"
+
+    @abstractmethod
+    def forward(self, book: Book, futures: Futures, run: Run) -> tuple[Floats, Floats]:
+        """For each term `(level, gap)`, in units, such that F = level + e^(rT) × gap.
+
+        The two parts let a value near a rounding edge be redone exactly. NaN means no forward.
+        """
+
+
+class Parity(ForwardRule):
+    """F = K + e^(rT) × (call − put), at the strike where the call and put are closest in price."""
+
+    kind: ClassVar[str] = "parity"
+    ties: Literal["average", "lowest-strike"] = Field(
+        default="average", description="When several strikes are equally close"
+    )
+
+    def forward(self, book: Book, futures: Futures, run: Run) -> tuple[Floats, Floats]:
+        size = np.abs(book.price[book.CALL] - book.price[book.PUT])
+        rows = np.flatnonzero(size == book.per_row(np.fmin.reduceat(size, book.starts[:-1])))
+        terms = book.term_of(rows)
+        if self.ties == "lowest-strike":
+            terms, first = np.unique(terms, return_index=True)
+            rows = rows[first]
+        call, put = book.price[:, rows]
+        for term, trace in book.traces().items():
+            used = [(book.strike[r], *book.price[:, r]) for r in rows[terms == term]]
+            table = [[to_points(units) for units in row] for row in used]
+            trace.table("Least |call − put|", ("strike", "call", "put"), table)
+        count = np.bincount(terms, minlength=len(book.sizes)).astype(float)
+        count[count == 0] = np.nan
+        level, gap = (
+            np.bincount(terms, x, len(count)) / count for x in (book.strike[rows], call - put)
+        )
+        return level, gap
+
+
+class FuturePrice(Parity):
+    """The latest price of the future with the same expiry. If no futures are given at all, the
+    forward comes from put-call parity, with a warning."""
+
+    kind: ClassVar[str] = "future"
+
+    def forward(self, book: Book, futures: Futures, run: Run) -> tuple[Floats, Floats]:
+        level, gap = futures.matching(book.moment, book.expiry), np.zeros(len(book.sizes))
+        absent = np.isnat(futures.curves(book.moment)[0][:, 0]) & (not futures.given)
+        if absent.any():
+            run.warn("No futures were given, so forwards come from put-call parity. Use --futures.")
+            by_parity = super().forward(book, futures, run)
+            level, gap = np.where(absent, by_parity, (level, gap))
+        lacking = np.isnan(level) & ~absent
+        book.fail(lacking, "no-forward", "the future has no price that day, up to that time")
+        for term, trace in book.traces().items():
+            if not absent[term]:
+                trace.step("Latest price of the future", level[term] / UNITS)
+        return level, gap

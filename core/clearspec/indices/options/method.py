@@ -1,0 +1,68 @@
+"""What option-based indices share: a variance for each expiry, then one for a fixed maturity."""
+
+from abc import abstractmethod
+from datetime import date, datetime
+from typing import Any, Literal
+
+import pandas as pd
+from pydantic import Field
+
+from clearspec.indices.method import IndexMethod
+from clearspec.indices.options.book import Book
+from clearspec.indices.options.expiries import ExpirySelection
+from clearspec.indices.options.filters import QuoteFilter
+from clearspec.indices.options.futures import Futures
+from clearspec.indices.run import Run
+from clearspec.registry import blame
+from clearspec.spec.fields import Clock
+
+
+class OptionMethod(IndexMethod):
+    """An index of option prices. Total variance is linear in time between two expiries."""
+
+    symbols: tuple[str, ...] = Field(default=(), description="The options' symbols in files")
+    closes: Clock = Field(description="Closing time of the index")
+    expiry_time: Clock = Field(description="Time at which options expire")
+    clock: Literal["seconds", "minutes"] = Field(description="Wall-clock unit of time to expiry")
+    days_per_year: int = Field(default=365, ge=1, le=366, description="Days in a year")
+    expiries: ExpirySelection = Field(description="Expiries used")
+    target_days: int = Field(ge=1, le=3650, description="Days to the index's fixed maturity")
+    filters: tuple[QuoteFilter, ...] = Field(min_length=1, description="Filters, in order")
+    carry_value: bool = Field(
+        default=False, description="The last value is carried when none can be calculated"
+    )
+
+    @abstractmethod
+    def variances(self, book: Book, run: Run) -> dict[str, Any]:
+        """Arrays by term: `variance`, `forward` and `k0` in points, `strikes`, and any others.
+
+        It must use this book alone: a history's books are worked on in any order, on any core.
+        """
+
+    def carry(self, terms: pd.DataFrame, run: Run) -> pd.DataFrame:
+        """Fill terms from earlier snapshots, using `Carry`. Batches come in time order."""
+        return terms
+
+    def apply_filter(self, chosen: QuoteFilter, book: Book, run: Run) -> None:
+        """Run one of the spec's filters."""
+        book._filter = chosen.kind
+        with blame(chosen):
+            chosen.apply(book, run)
+
+    def futures(self, run: Run) -> Futures:
+        """The run's futures prices."""
+        key = (self.symbols, self.closes, run._request.at)
+        held = run._job.inputs.derived
+        if key not in held:
+            held[key] = Futures(run, self.symbols, self.closes)
+        found: Futures = held[key]
+        return found
+
+    def closing_time(self, day: date, run: Run) -> datetime:
+        return datetime.combine(day, self.closes)
+
+    def compute(self, run: Run) -> pd.DataFrame:
+        from clearspec.indices.options.measuring import measure_inputs
+        from clearspec.indices.options.publishing import publish
+
+        return publish(self, measure_inputs(self, run), run)

@@ -1,0 +1,35 @@
+"""`--at` stamps inputs that hold one snapshot."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from clearspec.data.layout import where
+from clearspec.data.market_layouts import FUTURES, QUOTES
+from clearspec.errors import InputError
+from clearspec.indices.run import Run
+
+
+def _stamp(table: pd.DataFrame, run: Run, wanted: bool) -> pd.DataFrame:
+    if wanted and run._request.at:
+        return table.assign(time=np.full(len(table), np.datetime64(run._request.at, "us")))
+    if len(untimed := np.flatnonzero(np.isnat(table["time"].to_numpy()))):
+        raise InputError(
+            f"{where(table, untimed[0])}: the file has no time. If the inputs are one snapshot, "
+            "give its time with --at; otherwise add a time column."
+        )
+    return table
+
+
+def stamped_quotes(run: Run, table: pd.DataFrame) -> pd.DataFrame:
+    return _stamp(table, run, run._request.at is not None and table["time"].nunique() <= 1)
+
+
+def stamped_futures(run: Run, symbols: Sequence[str]) -> pd.DataFrame:
+    """Futures move with the quotes' stamp if they have the quotes' own time, or none."""
+    table = run.table(FUTURES, symbols)
+    quotes = run._job.inputs.tables.get(QUOTES.name)
+    if run._request.at is None or quotes is None:
+        return _stamp(table, run, False)
+    return _stamp(table, run, pd.concat([quotes["time"], table["time"]]).nunique() <= 1)
