@@ -1,0 +1,60 @@
+"""Made-up option chains, priced independently of the package."""
+
+import math
+from datetime import datetime
+
+import pandas as pd
+
+
+def black(forward, strike, deviation, side):
+    def normal(x):
+        return math.erfc(-x / math.sqrt(2)) / 2
+
+    sign = 1 if side == "C" else -1
+    d1 = math.log(forward / strike) / deviation + deviation / 2
+    return sign * (forward * normal(sign * d1) - strike * normal(sign * (d1 - deviation)))
+
+
+def surface(time, expiries, clock, vol=0.2, forward=4010.0, rate=0.02, step=50, reach=0.4):
+    """Bids and asks that both equal the Black-76 value. `vol` may be a function of the strike."""
+    rows = []
+    for expiry in expiries:
+        span = datetime.fromisoformat(f"{expiry} {clock}") - datetime.fromisoformat(time)
+        years = span.total_seconds() / 31_536_000
+        low, high = (int(forward * math.exp(x) / step) * step for x in (-reach, reach))
+        for strike in range(low, high + 1, step):
+            deviation = (vol(strike) if callable(vol) else vol) * math.sqrt(years)
+            for side in "CP":
+                price = round(math.exp(-rate * years) * black(forward, strike, deviation, side), 6)
+                rows.append((time, expiry, strike, side, price, price))
+    return pd.DataFrame(rows, columns=["time", "expiry", "strike", "type", "bid", "ask"])
+
+
+def plain_variance(prices, years, rate, forward=None, at_or_below=True):
+    """The strip by the book, from {strike: (call, put)} with None for no price."""
+    growth = math.exp(rate * years)
+    if forward is None:
+        gaps = {k: c - p for k, (c, p) in prices.items() if c and p}
+        least = min(round(abs(gap), 8) for gap in gaps.values())
+        tied = [k + growth * gap for k, gap in gaps.items() if round(abs(gap), 8) == least]
+        forward = sum(tied) / len(tied)
+    k0 = max(k for k in prices if k < forward or (at_or_below and k == forward))
+    used = {k: c if k > k0 else p for k, (c, p) in sorted(prices.items())}
+    used[k0] = sum(prices[k0]) / 2
+    strikes = [k for k, price in used.items() if price]
+    total = 0
+    for n, k in enumerate(strikes):
+        neighbours = strikes[max(n - 1, 0) : n + 2]
+        total += (neighbours[-1] - neighbours[0]) / (len(neighbours) - 1) / k**2 * used[k]
+    return (2 * growth * total - (forward / k0 - 1) ** 2) / years
+
+
+def steps(trace, label):
+    """The figures of the steps whose labels start so."""
+    return [float(e["value"]) for e in trace.entries() if e.get("step", "").startswith(label)]
+
+
+def rows(trace, title):
+    return [
+        row for e in trace.entries() if e.get("table", "").startswith(title) for row in e["rows"]
+    ]
