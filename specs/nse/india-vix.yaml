@@ -51,7 +51,7 @@ assumptions:
   - A spline fill that is not positive is dropped. Tied parity forwards are averaged.
   - Nothing is carried across a trading day for which there is no snapshot.
   - The published close is the mean from 15:00 to 15:30, so one snapshot only comes near it.
-  - The threshold for a truncated chain is our own: whole NIFTY chains often stop near a fifth of
+  - The threshold for a truncated chain is our own. Whole NIFTY chains often stop near a fifth of
     the at-the-money price. It changes a status, never a value.
 examples:
   - name: >-
