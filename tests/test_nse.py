@@ -58,7 +58,8 @@ def test_the_eight_closing_books():
     )
     gaps = table["difference"].astype(float).abs()
     assert (len(table), set(table["status"])) == (8, {"ok"})
-    assert (gaps.mean(), gaps.max()) == pytest.approx((0.144, 0.272), abs=6e-4)
+    assert gaps.mean() == pytest.approx(0.144, abs=5e-4)
+    assert gaps.max() <= 0.272
     assert values(table)["2022-04-04T15:30:00+05:30"] == "17.9277"
     assert values(table)["2022-04-28T15:30:00+05:30"] == "19.3744"
 

@@ -13,7 +13,8 @@ from clearspec.hookspecs import hookimpl
 if TYPE_CHECKING:
     from clearspec.api.arguments import Options
     from clearspec.api.catalog import plugins, products, show
-    from clearspec.api.clearing import settle
+    from clearspec.api.clearing import margin, project, settle, variation
+    from clearspec.api.contracts import contracts, strikes, tick
     from clearspec.api.indices import index
     from clearspec.api.specs import spec_check
 
@@ -25,20 +26,27 @@ __all__ = [
     "PluginError",
     "SpecError",
     "Trace",
+    "contracts",
     "hookimpl",
     "index",
+    "margin",
     "plugins",
     "products",
+    "project",
     "settle",
     "show",
     "spec_check",
+    "strikes",
+    "tick",
+    "variation",
 ]
 
 # The verbs need pandas, so they are imported on first use: `--help` and plugins start quickly.
 _VERBS = {
     "arguments": ("Options",),
     "catalog": ("plugins", "products", "show"),
-    "clearing": ("settle",),
+    "clearing": ("margin", "project", "settle", "variation"),
+    "contracts": ("contracts", "strikes", "tick"),
     "indices": ("index",),
     "specs": ("spec_check",),
 }

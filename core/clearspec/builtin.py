@@ -27,6 +27,14 @@ def clearspec_filters() -> list[type]:
 
 @hookimpl
 def clearspec_contract_types() -> list[type]:
-    from clearspec.contracts import final_price, terms
+    from clearspec.instruments import final_price, terms
 
-    return [terms.Future, final_price.IndexClose]
+    prices = [final_price.IndexClose, final_price.Realized, final_price.WindowMean]
+    return [terms.Future, terms.Option, terms.Swap, *prices]
+
+
+@hookimpl
+def clearspec_margin_models() -> list[type]:
+    from clearspec.clearing import span, strategy
+
+    return [span.Span, strategy.Strategy]

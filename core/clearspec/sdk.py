@@ -4,9 +4,7 @@ from clearspec.calendars.calendar import Calendar
 from clearspec.calendars.rules import DateRule
 from clearspec.calendars.sources import DaySource
 from clearspec.clearing.fixing import Fixing
-from clearspec.clearing.model import MarginModel
-from clearspec.contracts.final_price import FinalPriceRule
-from clearspec.contracts.terms import ContractType
+from clearspec.clearing.model import MarginModel, Market
 from clearspec.data.layout import Column, Layout
 from clearspec.data.reader import Reader
 from clearspec.data.source import Source
@@ -22,6 +20,10 @@ from clearspec.indices.options.forwards import ForwardRule, Parity
 from clearspec.indices.options.futures import Futures
 from clearspec.indices.options.method import OptionMethod
 from clearspec.indices.run import Run
+from clearspec.indices.ticks import Ticks
+from clearspec.instruments.final_price import FinalPriceRule
+from clearspec.instruments.series import Series
+from clearspec.instruments.terms import ContractType, Future, ListedContract, Option
 from clearspec.spec.component import Component, Terms
 from clearspec.spec.fields import Clock, Money, Number, Percent, Positive, Rounding
 
@@ -41,14 +43,18 @@ __all__ = [
     "FinalPriceRule",
     "Fixing",
     "ForwardRule",
+    "Future",
     "Futures",
     "History",
     "IndexMethod",
     "Layout",
+    "ListedContract",
     "MarginModel",
+    "Market",
     "Money",
     "NoValue",
     "Number",
+    "Option",
     "OptionMethod",
     "Parity",
     "Percent",
@@ -58,8 +64,10 @@ __all__ = [
     "RealizedMethod",
     "Rounding",
     "Run",
+    "Series",
     "Source",
     "Terms",
+    "Ticks",
     "black76",
     "implied_deviation",
     "tabulate",

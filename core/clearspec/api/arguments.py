@@ -94,6 +94,16 @@ def to_range(start: When | None, end: When | None) -> tuple[date | None, date | 
     return first, last
 
 
+def to_days(day: When | None, flag: str, start: When | None, end: When | None) -> tuple[date, date]:
+    """The range that is given as one day, or by both its ends."""
+    first, last = to_range(start, end)
+    if day is not None and first is None and last is None:
+        return to_day(day, flag), to_day(day, flag)
+    if day is not None or first is None or last is None:
+        raise InputError(f"Give {flag} DATE, or else both --from and --to.")
+    return first, last
+
+
 def to_number(given: Figure, flag: str, *, signed: bool = False, percent: bool = False) -> Decimal:
     text = str(given)
     number = numerals.readings(text, percent).get(".") if "," not in text else None

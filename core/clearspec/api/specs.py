@@ -14,8 +14,7 @@ from clearspec.api.arguments import (
     to_number,
     verb,
 )
-from clearspec.clearing.settlement import final_prices
-from clearspec.contracts.listings import check_expiry
+from clearspec.clearing.settlement import Order, settlement
 from clearspec.data.inputs import Inputs
 from clearspec.errors import ClearspecError, SpecError
 from clearspec.files import PathLike
@@ -95,8 +94,7 @@ def _example_value(job: Job, product: Product, when: str) -> object:
     moment = to_moment(when, "expect", job.calendar(product).zone)
     day = moment.date()
     if product.version().rules.contract:
-        check_expiry(job, product, day)
-        return final_prices(job, product, [day])["price"].iloc[0]
+        return settlement(job, product, Order(day, day)).prices["price"].iloc[0]
     table = calculate(job, product, Request(day, day))
     if moment.time() != time.min:
         table = table[table["time"] == moment]

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -75,3 +76,22 @@ def plot_terms(table: pd.DataFrame, title: str, path: PathLike) -> None:
             axes.plot(days, rows["value"].astype(float), marker="o", label=str(time)[:19])
         axes.set(xlabel="Days to expiry", ylabel="Sub-index")
         axes.legend()
+
+
+def plot_schedule(table: pd.DataFrame, title: str, on: date | None, path: PathLike) -> None:
+    """A bar for each contract, from its listing to its expiry."""
+    rows = range(len(table))
+    opens, turns, ends = (
+        wall_clock(table[name]) for name in ("first_trading_day", "calculation_start", "expiry")
+    )
+    turns = turns.where(turns > opens, opens)
+    ends += pd.Timedelta(days=1)
+    with chart(path, title, height=min(2 + 0.3 * len(table), 12)) as axes:
+        axes.barh(rows, turns - opens, left=opens, color="#a9c6e3", label="anticipatory period")
+        axes.barh(rows, ends - turns, left=turns, color="#1f5c99", label="calculation period")
+        if on:
+            axes.axvline(pd.Timestamp(on) + pd.Timedelta(hours=12), color="#c0392b", label=str(on))
+        step = len(table) // 40 + 1
+        axes.set_yticks(rows[::step], table["symbol"][::step])
+        axes.invert_yaxis()
+        axes.figure.legend(loc="outside lower center", ncols=3, frameon=False)

@@ -1,30 +1,33 @@
-"""Fixes final prices from the underlying index."""
+"""What a final price rule may use: the underlying index, and the run's inputs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from clearspec.audit.trace import Trace
-from clearspec.calendars.calendar import unknown_day
-from clearspec.contracts.terms import ContractType
+from clearspec.data.market_layouts import QUOTES, TICKS
 from clearspec.errors import InputError
+from clearspec.indices.daily import RealizedMethod
 from clearspec.indices.engine import calculate, day_of, run_on
+from clearspec.indices.history import History
 from clearspec.indices.method import NoValue
 from clearspec.indices.run import Request, Run
+from clearspec.indices.ticks import Ticks
 from clearspec.job import Job
-from clearspec.registry import blame, malformed
+from clearspec.registry import blame
 from clearspec.spec.product import Product
 
 
 @dataclass
 class Fixing:
-    """What a final price rule may use: the underlying index, and the run's inputs."""
+    """The index on which a contract settles. Each method raises `NoValue` if data is lacking."""
 
     _job: Job
     _index: Product
     _expiries: Sequence[date]
+    _start: date | None = None
     _values: dict[date, list[Any]] = field(default_factory=dict)
 
     @property
@@ -66,23 +69,40 @@ class Fixing:
             self._job.doubt(row.status, f"The index at {row.time} is {row.status}: {row.reason}")
         return Decimal(row.value)
 
+    def values(self, first: datetime, last: datetime) -> list[tuple[datetime, Decimal]]:
+        """The index's values between two times of one day: from ticks, or else from quotes."""
+        day = first.date()
+        run = self.run(day)
+        if run.has(TICKS.name) or not run.has(QUOTES.name):
+            return Ticks(run, self._index.method(day).published_as).between(first, last)
 
-def check_known(job: Job, product: Product, day: date) -> None:
-    calendar = job.calendar(product, day)
-    if not calendar.is_known(day):
-        raise InputError(f"Cannot settle: {unknown_day(calendar, day)}")
+        def within(rows: list[Any]) -> list[Any]:
+            timed = [row for row in rows if isinstance(row.time, datetime)]
+            return [row for row in timed if first <= row.time <= last and row.value is not None]
+
+        rows = within(self._rows(day))
+        if self.trace and rows:
+            self.trace.note(
+                "The window's last value is worked out here; `index --at` shows others."
+            )
+            rows = within(self._rows(day, frozenset([rows[-1].time])))
+        return [(row.time, self._usable(row)) for row in rows]
+
+    def realized(self, last: date) -> Decimal:
+        """The index's formula on a swap's own returns, rounded as the index is."""
+        if self._start is None:
+            raise InputError("A swap needs the day that it starts. Give --start, or --positions.")
+        method, run = realized_method(self._index, last), self.run(last)
+        days = run.calendar.days(self._start + timedelta(1), last)
+        trace = run.trace(last)
+        with blame(method):
+            variance = method.variance(days, History(run, method.underlying), trace)
+            level = method.rounding.apply(method.level(variance, trace))
+        trace.step(f"Realized from {self._start}, rounded to {method.rounding}", level)
+        return level
 
 
-def final_price(contract: ContractType, expiry: date, fixing: Fixing) -> Decimal:
-    rule = contract.final_price
-    with blame(rule):
-        level = rule.level(expiry, fixing)
-    if not isinstance(level, Decimal) or not level.is_finite():
-        raise malformed(rule, f"the level {level!r} is not a finite Decimal")
-    price = level * rule.scale
-    fixing.trace.heading(f"Final price for {expiry}")
-    fixing.trace.step(f"Index level × {rule.scale}", price)
-    if rule.rounding:
-        price = rule.rounding.apply(price)
-        fixing.trace.step(f"Rounded to {rule.rounding}", price)
-    return price
+def realized_method(index: Product, day: date) -> RealizedMethod:
+    if not isinstance(method := index.method(day), RealizedMethod):
+        raise InputError(f"{index.id} is not an index of realized variance, which this needs.")
+    return method

@@ -1,30 +1,169 @@
-"""Final settlement."""
+"""Final settlement: the final prices, and the last payments."""
 
+from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
+import numpy as np
 import pandas as pd
 
-from clearspec.clearing.fixing import Fixing, check_known, final_price
-from clearspec.errors import InputError, listed
+from clearspec.calendars.calendar import unknown_day
+from clearspec.clearing import cash
+from clearspec.clearing.fixing import Fixing
+from clearspec.clearing.positions import Positions, check_swap_dates
+from clearspec.data.clearing_layouts import POSITIONS
+from clearspec.errors import InputError, counted, listed
 from clearspec.indices.method import NoValue
+from clearspec.indices.run import note_rules
+from clearspec.instruments.final_price import FinalPriceRule
+from clearspec.instruments.listings import Schedule, is_listed
+from clearspec.instruments.series import Series
 from clearspec.job import Job
+from clearspec.registry import blame, malformed
+from clearspec.spec.component import Component
 from clearspec.spec.product import Product
 
+# A contract's expiry, and for a swap, its start.
+Dates = tuple[date, date | None]
 
-def final_prices(job: Job, product: Product, days: list[date]) -> pd.DataFrame:
-    fixings: dict[str, Fixing] = {}
-    rows, problems = [], []
-    for day in days:
-        contract = product.contract(day)
+
+@dataclass(frozen=True)
+class Order:
+    """What is to be settled: the expiries from `first` to `last`."""
+
+    first: date
+    last: date
+    start: date | None = None
+    final_price: Decimal | None = None
+
+
+@dataclass
+class Settlement:
+    prices: pd.DataFrame
+    flows: pd.DataFrame | None = None
+    remaining: pd.DataFrame | None = None  # the positions that this run does not settle
+
+
+def settlement(job: Job, product: Product, order: Order) -> Settlement:
+    product.contract()
+    book = Positions(job) if job.inputs.has(POSITIONS.name) else None
+    due: dict[int, Series] = {}
+    if book:
+        book.refuse()
+        due = {
+            number: series
+            for number, series in book.series.items()
+            if series.product == product.id
+            and order.first <= series.expiry <= order.last
+            and order.start in (None, series.start)
+        }
+    dates = _dates(job, product, order, [(s.expiry, s.start) for s in due.values()])
+    prices = _final_prices(job, product, dates, order.final_price)
+    rows = [(product.id, expiry, start, price) for (expiry, start), price in prices.items()]
+    table = pd.DataFrame(rows, columns=["product", "expiry", "start", "price"])
+    done = Settlement(table.drop(columns="start") if is_listed(product) else table)
+    if book:
+        _pay(book, due, prices, done)
+    return done
+
+
+def _dates(job: Job, product: Product, order: Order, held: list[Dates]) -> list[Dates]:
+    if is_listed(product):
+        if order.start:
+            raise InputError(f"--start is for a swap, and {product.id} is not one.")
+        schedule = Schedule(job, product)
+        if order.first == order.last:
+            schedule.check(order.first)
+        found: list[Dates] = [(day, None) for day in schedule.expiries(order.first, order.last)]
+    elif order.start and order.first == order.last:
+        check_swap_dates(job, product, order.start, order.last)
+        found = [(order.last, order.start)]
+    elif job.inputs.has(POSITIONS.name):
+        found = sorted(set(held))
+    else:
+        raise InputError("A swap needs its dates. Give --start and --expiry, or --positions.")
+    if not found:
+        raise InputError(f"Nothing in {product.id} expires from {order.first} to {order.last}.")
+    if order.final_price is not None and len(found) > 1:
+        raise InputError("--final-price serves one contract. Give --expiry, and a swap's --start.")
+    return found
+
+
+def _final_prices(
+    job: Job, product: Product, dates: list[Dates], given: Decimal | None
+) -> dict[Dates, Decimal]:
+    fixings: dict[tuple[str, date | None], Fixing] = {}
+    prices, problems = {}, []
+    expiries = [expiry for expiry, _ in dates]
+    for expiry, start in dates:
+        opens = start or Schedule(job, product).first_trading_day(expiry)
+        contract = product.contract(expiry, opens)
         index = job.product(contract.underlying)
-        check_known(job, product, day)
-        check_known(job, index, day)
-        fixing = fixings.setdefault(index.id, Fixing(job, index, days))
+        for calendar in (job.calendar(product, expiry), job.calendar(index, expiry)):
+            if not calendar.is_known(expiry):
+                raise InputError(f"Cannot settle: {unknown_day(calendar, expiry)}")
+        if job.trace:
+            job.trace.heading(f"{product.id}, expiry {expiry}")
+            note_rules(job.trace, product, expiry, opens)
+        fixing = fixings.setdefault((index.id, start), Fixing(job, index, expiries, start))
+        rule = contract.final_price
         try:
-            rows.append((product.id, day, final_price(contract, day, fixing)))
+            price = _fixed(rule, expiry, fixing) if given is None else given
         except NoValue as fault:
-            problems.append(f"Cannot settle {day}: {fault}")
+            problems.append(f"Cannot settle {expiry}: {fault}")
+            continue
+        if given is not None:
+            job.trace.step("Final price, as given by the operator", given)
+        if (
+            not (rule.lowest_level or 0)
+            <= price / rule.scale
+            <= (rule.highest_level or price * 10**12)
+        ):
+            job.doubt(
+                "jump",
+                f"The final price {price} for {expiry} means an implausible index level, "
+                f"{price / rule.scale}. Look for a slipped decimal point or another scale.",
+            )
+        prices[expiry, start] = price
     if problems:
         raise InputError(listed(problems))
     job.refuse_doubts()
-    return pd.DataFrame(rows, columns=["product", "expiry", "price"])
+    return prices
+
+
+def _finite(component: Component, what: str, number: object) -> Decimal:
+    if not isinstance(number, Decimal) or not number.is_finite():
+        raise malformed(component, f"the {what} {number!r} is not a finite Decimal")
+    return number
+
+
+def _fixed(rule: FinalPriceRule, expiry: date, fixing: Fixing) -> Decimal:
+    with blame(rule):
+        price = _finite(rule, "level", rule.level(expiry, fixing)) * rule.scale
+    fixing.trace.heading(f"Final price for {expiry}")
+    fixing.trace.step(f"Index level × {rule.scale}", price)
+    if rule.rounding:
+        price = rule.rounding.apply(price)
+        fixing.trace.step(f"Rounded to {rule.rounding}", price)
+    return price
+
+
+def _pay(
+    book: Positions, due: dict[int, Series], prices: dict[Dates, Decimal], done: Settlement
+) -> None:
+    final = {number: prices[series.expiry, series.start] for number, series in due.items()}
+    worth = {}
+    for number, series in due.items():
+        with blame(series.contract):
+            payoff = series.contract.payoff(series, final[number])
+        worth[number] = _finite(series.contract, "payoff", payoff)
+    rows = np.isin(book.code, list(due), kind="table")
+    if others := int((~rows).sum()):
+        verb = "belongs" if others == 1 else "belong"
+        book.job.warn(
+            f"{counted(others, 'row')} of {len(rows):,} {verb} to other products or expiries: "
+            "not settled in this run."
+        )
+    book.job.inputs.used[POSITIONS.name] = np.flatnonzero(rows)
+    done.flows = cash.cash_flows(book, rows if others else slice(None), worth, final_price=final)
+    done.remaining = cash.own_columns(book, ~rows)

@@ -2,20 +2,118 @@
 
 from typing import Annotated, Any
 
-from typer import Typer
+from typer import Argument, Option, Typer
 
 import clearspec
-from clearspec.cli.options import Product, table_command, text
+from clearspec.cli.options import First, Last, Plot, Product, arguments, table_command, text
 
 app = Typer()
+
+_ON = text("--on", "DATE", "The business day.")
+_EXPIRY = text("--expiry", "DATE", "The expiry day.")
+_LEVEL = text("--level", "X", "The index's level.")
+_POSITIONS = text("--positions", "FILE", "account,product,expiry,type,strike,quantity,price")
+_Marks = Annotated[list[str], text("--marks", "FILE", "product,expiry,type,strike,price")]
+_RulesOn = Annotated[str | None, text("--on", "DATE", "Use this day's rules, not the latest.")]
+_Start = Annotated[str | None, text("--start", "DATE", "A swap's first day.")]
+_Totals = Annotated[bool, Option("--totals", help="Sum by account and currency.")]
+_Next = Annotated[str | None, text("--next", "FILE", "Write the next day's positions.")]
+
+
+@app.command()
+@table_command("rules", "specs")
+def contracts(
+    product: Product,
+    on: Annotated[str | None, _ON] = None,
+    first: First = None,
+    last: Last = None,
+    level: Annotated[str | None, text("--level", "X", "List option series at this level.")] = None,
+    plot: Plot = None,
+    **options: Any,
+) -> Any:
+    """List the contracts of a day, or of a range of expiries."""
+    return clearspec.contracts(product, **arguments(locals()))
+
+
+@app.command()
+@table_command("reading", "rules", "specs")
+def strikes(
+    product: Product,
+    level: Annotated[str, _LEVEL],
+    listed: Annotated[str | None, text("--listed", "FILE", "Give only those to add.")] = None,
+    on: _RulesOn = None,
+    **options: Any,
+) -> Any:
+    """List an option's strikes around a level."""
+    return clearspec.strikes(product, **arguments(locals()))
+
+
+@app.command()
+@table_command("rules", "specs", exit_code=lambda table: int(not table["valid"].all()))
+def tick(
+    product: Product,
+    price: Annotated[str, Argument(metavar="PRICE")],
+    on: _RulesOn = None,
+    **options: Any,
+) -> Any:
+    """Check a price against the tick table."""
+    return clearspec.tick(product, **arguments(locals()))
+
+
+@app.command()
+@table_command("inputs", "reading", "rules", "specs", "explain")
+def project(
+    product: Product,
+    expiry: Annotated[str, _EXPIRY],
+    on: Annotated[str, _ON],
+    remaining_vol: Annotated[str, text("--remaining-vol", "X", "Volatility from here, in %.")],
+    start: _Start = None,
+    **options: Any,
+) -> Any:
+    """Project a final price from the volatility so far."""
+    return clearspec.project(product, **arguments(locals()))
 
 
 @app.command()
 @table_command("inputs", "reading", "rules", "specs", "explain")
 def settle(
     product: Product,
-    expiry: Annotated[str, text("--expiry", "DATE", "The expiry day.")],
+    expiry: Annotated[str | None, _EXPIRY] = None,
+    first: First = None,
+    last: Last = None,
+    start: _Start = None,
+    final_price: Annotated[str | None, text("--final-price", "X", "Settle on this.")] = None,
+    positions: Annotated[list[str] | None, _POSITIONS] = None,
+    totals: _Totals = False,
+    next_positions: _Next = None,
     **options: Any,
 ) -> Any:
-    """Fix a contract's final price."""
-    return clearspec.settle(product, expiry=expiry, **options)
+    """Fix final prices, and the last payments."""
+    return clearspec.settle(product, **arguments(locals()))
+
+
+@app.command()
+@table_command("reading", "rules", "specs", "explain")
+def variation(
+    on: Annotated[str, _ON],
+    positions: Annotated[list[str], _POSITIONS],
+    marks: _Marks,
+    totals: _Totals = False,
+    next_positions: _Next = None,
+    **options: Any,
+) -> Any:
+    """Mark positions to market."""
+    return clearspec.variation(**arguments(locals()))
+
+
+@app.command()
+@table_command("reading", "rules", "specs", "explain")
+def margin(
+    on: Annotated[str, _ON],
+    positions: Annotated[list[str], _POSITIONS],
+    marks: _Marks,
+    risk: Annotated[list[str] | None, text("--risk", "FILE", "SPAN's parameters.")] = None,
+    **options: Any,
+) -> Any:
+    """Work out initial and maintenance margin."""
+    return clearspec.margin(**arguments(locals()))

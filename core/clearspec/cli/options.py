@@ -4,7 +4,6 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
@@ -53,11 +52,14 @@ def _inputs(
     rate: Annotated[str | None, text("--rate", "PERCENT", "One interest rate, % a year.")] = None,
     rates: Annotated[_Files, text("--rates", "FILE", "date,tenor,rate")] = None,
     sub_indices: Annotated[_Files, text("--sub-indices", "FILE", "Published ones.")] = None,
+    ticks: Annotated[_Files, text("--ticks", "FILE", "time,price")] = None,
+    substitutes: Annotated[_Files, text("--substitutes", "FILE", "date,return,reason")] = None,
+    accept: Annotated[_Files, text("--accept", "CHECK", "Go on despite a doubt.")] = None,
     inputs: Annotated[_Files, text("--input", "NAME=FILE", "What a plugin asks for.")] = None,
     example: Annotated[bool, Option("--example", help="Use the spec's own example.")] = False,
 ) -> dict[str, Any]:
     given = dict(locals())
-    return given | {"inputs": _pairs(inputs, "--input")}
+    return given | {"inputs": _pairs(inputs, "--input"), "accept": accept or ()}
 
 
 def _reading(
@@ -153,13 +155,10 @@ printed: list[bytes | memoryview] = []
 
 
 def _emit(result: Any, style: str | None, output: str | None, trace: Trace | None) -> None:
-    from clearspec.data.output import render
+    from clearspec.data.output import render, style_of
 
     output = None if output == "-" else output
-    suffix = Path(output).suffix.lower().lstrip(".") if output else "txt"
-    if suffix in ("xlsx", "parquet") or (style is None and suffix == "json"):
-        style = suffix
-    style = style or ("table" if suffix == "txt" else "csv")
+    style = style_of(output, style) if output else style or "table"
     content = f"{result}\n".encode() if isinstance(result, str) else render(result, style)
     if trace and (output or style == "table"):
         printed.append(f"{trace}\n\n".encode())

@@ -25,7 +25,7 @@ Given = Source | pd.DataFrame
 # The inputs that have an option of their own.
 NAMED = (
     "prices", "dividends", "substitutes", "quotes", "futures", "rates", "sub-indices", "ticks",
-    "positions", "marks", "risk",
+    "positions", "marks", "risk", "listed",
 )  # fmt: skip
 
 
@@ -61,7 +61,7 @@ class Inputs:
     rate: str | None = None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     # For each table of which a calculation has named the rows it used, their positions.
-    used: dict[str, set[int]] = field(default_factory=dict)
+    used: dict[str, Any] = field(default_factory=dict)
     asked: set[str] = field(default_factory=set)
     derived: dict[Any, Any] = field(default_factory=dict)  # such as rate curves, built once
     _cache: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict)

@@ -4,6 +4,7 @@ import io
 import json
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from clearspec.audit.trace import aligned
 from clearspec.data.convert import FORMULA
 from clearspec.errors import InputError
 from clearspec.extras import require
+from clearspec.files import PathLike, write_file
 
 _SHEET_ROWS = 1_048_575
 
@@ -33,6 +35,19 @@ def cell_text(value: Any) -> str:
 def text_rows(table: pd.DataFrame) -> list[list[str]]:
     columns = [_column(table[name], guard=False).to_pylist() for name in table]
     return [[cell or "" for cell in row] for row in zip(*columns, strict=True)]
+
+
+def style_of(path: PathLike, asked: str | None = None) -> str:
+    """A file's style: by its name, unless text of another style is asked for."""
+    suffix = Path(path).suffix.lower().lstrip(".")
+    if suffix in ("xlsx", "parquet"):
+        return suffix
+    return asked or {"json": "json", "txt": "table"}.get(suffix, "csv")
+
+
+def write_table(table: pd.DataFrame, path: PathLike) -> None:
+    """Write a table that is to be read again."""
+    write_file(path, render(table, style_of(path, "csv")))
 
 
 def render(table: pd.DataFrame, style: str) -> bytes | memoryview:

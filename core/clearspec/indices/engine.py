@@ -22,7 +22,7 @@ def day_of(time: date) -> date:
 def run_on(job: Job, product: Product, day: date) -> Run:
     """A run of one day, explained if the job is."""
     explain = frozenset([day] if job.trace else [])
-    return Run(job, product, Request(day, day, explain=explain), day, day)
+    return Run(job, product, Request(day, day, only=frozenset([day]), explain=explain), day, day)
 
 
 def calculate(job: Job, product: Product, request: Request) -> pd.DataFrame:

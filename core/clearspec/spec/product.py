@@ -11,9 +11,9 @@ from pydantic import Field
 from clearspec.calendars.calendar import Calendar
 from clearspec.calendars.rules import DateRule
 from clearspec.clearing.model import MarginModel
-from clearspec.contracts.terms import ContractType
 from clearspec.errors import InputError, warn
 from clearspec.indices.method import IndexMethod
+from clearspec.instruments.terms import ContractType
 from clearspec.spec.component import Terms
 from clearspec.spec.models import Example, Status
 

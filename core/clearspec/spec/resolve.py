@@ -77,9 +77,19 @@ def resolve(
         problems.append(
             f"{chain[-1][0].at(())}: an amendment cannot turn an index into a contract."
         )
+    for version, other in itertools.pairwise(versions):
+        if version.effective == other.effective and _common(version.rules) != _common(other.rules):
+            problems.append(
+                f"{chain[-1][0].at(('amendments',))}: an index, calendar and expiry rule serve "
+                "all contracts alike. Amend them without 'applies_to: new-listings'."
+            )
     if problems:
         raise refusal(problems)
     return _product(product_id, chain, [file for file in files if file], tuple(versions))
+
+
+def _common(rules: Rules) -> tuple[object, ...]:
+    return rules.calendar, rules.index, getattr(rules.contract, "expiry", None)
 
 
 def _layers(document: Document, choices: tuple[str, ...]) -> list[Layer]:

@@ -1,0 +1,148 @@
+"""Verbs about what an exchange lists."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, Unpack
+
+import pandas as pd
+
+from clearspec.api.arguments import (
+    Figure,
+    Options,
+    When,
+    start,
+    to_day,
+    to_days,
+    to_number,
+    verb,
+)
+from clearspec.calendars.calendar import unknown_day
+from clearspec.data.clearing_layouts import LISTED
+from clearspec.data.inputs import Table
+from clearspec.data.table import refuse_rows
+from clearspec.errors import InputError
+from clearspec.files import PathLike
+from clearspec.instruments.ladder import Ladder
+from clearspec.instruments.listing_terms import Symbol
+from clearspec.instruments.listings import Schedule, listed_terms
+from clearspec.instruments.terms import ListedContract, Option
+from clearspec.spec.product import Product
+
+_COLUMNS = [
+    "symbol", "expiry", "first_trading_day", "calculation_start", "phase", "last_trading_time",
+    "zone", "multiplier", "status",
+]  # fmt: skip
+
+
+@verb
+def contracts(
+    product: PathLike,
+    *,
+    on: When | None = None,
+    first: When | None = None,
+    last: When | None = None,
+    level: Figure | None = None,
+    plot: PathLike | None = None,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """The contracts that trade `on` a day, or that expire from `first` to `last`.
+
+    With the index's `level`, an option's expiries are spelt out as the series that would open.
+    """
+    job, found = start(product, options)
+    schedule = Schedule(job, found)
+    since, until = to_days(on, "--on", first, last)
+    day = None if on is None else since
+    if day and not job.calendar(found, day).is_open(day):
+        job.warn(f"The market is closed on {day}. These contracts are open over that day.")
+    expiries = schedule.trading_on(day) if day else schedule.expiries(since, until)
+    table = pd.DataFrame([_row(schedule, x, day) for x in expiries], columns=_COLUMNS, dtype=object)
+    if table.empty:
+        job.warn(f"{found.id} has no contract then.")
+    elif plot is not None:
+        from clearspec.audit.plots import plot_schedule
+
+        plot_schedule(table, found.name, day, plot)
+    return table if level is None else _series(found, table, to_number(level, "--level"))
+
+
+def _symbol(product: Product, terms: ListedContract) -> Symbol:
+    return terms.symbol or Symbol(root=product.id.rpartition(".")[2].upper()[:20] or "X")
+
+
+def _row(schedule: Schedule, expiry: date, on: date | None) -> tuple[Any, ...]:
+    job, product = schedule.job, schedule.product
+    opens = schedule.first_trading_day(expiry)
+    terms, calendar = listed_terms(product, on or expiry, opens), job.calendar(product, expiry)
+    calculation_start = schedule.period(expiry)[0]
+    if not (known := calendar.is_known(expiry)):
+        job.warn(f"Some dates are provisional: {unknown_day(calendar, expiry)}", "provisional")
+    return (
+        _symbol(product, terms).of(expiry),
+        expiry,
+        opens,
+        calculation_start,
+        on and ("anticipatory" if on < calculation_start else "calculation"),
+        schedule.last_trading_time(expiry),
+        calendar.zone.key,
+        str(terms.multiplier),
+        product.status if known else "provisional",
+    )
+
+
+def _option(product: Product, day: date = date.max, listed: date = date.max) -> Option:
+    if not isinstance(terms := listed_terms(product, day, listed), Option):
+        raise InputError(f"{product.id} is not an option, so it has no strikes.")
+    return terms
+
+
+def _series(product: Product, expiries: pd.DataFrame, level: Decimal) -> pd.DataFrame:
+    rows = []
+    for row in expiries.to_dict("records"):
+        terms = _option(product, row["expiry"], row["first_trading_day"])
+        for strike in Ladder(terms.strikes.bands).around(level, terms.strikes.each_side):
+            for side in terms.position_types:
+                symbol = _symbol(product, terms).of(row["expiry"], side, strike)
+                rows.append(row | {"symbol": symbol, "type": side, "strike": strike})
+    return pd.DataFrame(
+        rows, columns=[*_COLUMNS[:2], "type", "strike", *_COLUMNS[2:]], dtype=object
+    )
+
+
+@verb
+def strikes(
+    product: PathLike,
+    *,
+    level: Figure,
+    listed: Table | None = None,
+    on: When | None = None,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """The strikes that open an expiry at an index level; or those to add to the `listed` ones."""
+    job, found = start(product, options, listed=listed)
+    terms = _option(found, date.max if on is None else to_day(on, "--on")).strikes
+    ladder, centre = Ladder(terms.bands), to_number(level, "--level")
+    wanted = ladder.around(centre, terms.each_side)
+    if listed is not None:
+        table = job.inputs.table(LISTED, job.calendar(found).zone)
+        have = set(table["strike"])
+        off = [strike not in ladder for strike in table["strike"]]
+        refuse_rows(table, off, f"the strike is not on the ladder of {found.id}. Correct it.")
+        passed = not min(have) <= centre <= max(have)
+        wanted = [strike for strike in wanted if passed and strike not in have]
+        if not passed:
+            job.warn(f"{centre} is within the listed strikes, so none is added.")
+    job.inputs.finish()
+    return pd.DataFrame({"strike": wanted}, dtype=object)
+
+
+@verb
+def tick(
+    product: PathLike, price: Figure, *, on: When | None = None, **options: Unpack[Options]
+) -> pd.DataFrame:
+    """Whether an order may have a price, and the valid prices next to it."""
+    _, found = start(product, options)
+    ladder = Ladder(listed_terms(found, date.max if on is None else to_day(on, "--on")).ticks)
+    number = to_number(price, "PRICE")
+    row = (number, number in ladder, ladder.below(number), ladder.above(number))
+    return pd.DataFrame([row], columns=["price", "valid", "below", "above"])

@@ -1,0 +1,210 @@
+"""A positions file, checked against the specs. Every bad row is reported in one refusal."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from clearspec import limits
+from clearspec.data.clearing_layouts import POSITIONS
+from clearspec.data.layout import normal
+from clearspec.errors import ClearspecError, InputError, PluginError, listed
+from clearspec.instruments.ladder import Ladder
+from clearspec.instruments.listings import Schedule, is_listed
+from clearspec.instruments.series import Series
+from clearspec.instruments.terms import Option
+from clearspec.job import Job
+from clearspec.spec.product import Product, Rules
+
+# These files hold dates and no times, so any zone reads them alike.
+ANY_ZONE = ZoneInfo("UTC")
+KEY = ("product", "expiry", "type", "strike", "start")
+_SIDES = {"side", "buysell", "bs", "longshort", "direction"}
+_MOST_LISTED = 10_000
+
+
+def distinct(table: pd.DataFrame, names: Iterable[str]) -> tuple[Any, list[tuple[Any, ...]]]:
+    """Each row's number among the distinct values of some columns, and those values."""
+    codes = np.zeros(len(table), dtype=np.int64)
+    for name in (names := list(names)):
+        if name in table:
+            cells = table[name]
+            own = (
+                cells.cat.codes.to_numpy() if cells.dtype == "category" else pd.factorize(cells)[0]
+            )
+            size = int(own.max(initial=0)) + 2
+            if int(codes.max(initial=0)) * size >= 2**62:
+                codes = pd.factorize(codes)[0]
+            codes = codes * size + own + 1
+    codes, found = pd.factorize(codes)
+    first = np.empty(len(found), dtype=np.int64)
+    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    return codes, records(table.iloc[first], names)
+
+
+def records(table: pd.DataFrame, names: Iterable[str]) -> list[tuple[Any, ...]]:
+    """Some columns' rows, with dates as dates, and None for blanks and absent columns."""
+
+    def cells(name: str) -> list[Any]:
+        if name not in table:
+            return [None] * len(table)
+        column = table[name].dt.date if table[name].dtype.kind == "M" else table[name]
+        return column.astype(object).where(column.notna(), None).tolist()
+
+    return list(zip(*map(cells, names), strict=True))
+
+
+def _cells_where(cells: "pd.Series[Any]", test: Callable[[Decimal], Any]) -> Any:
+    return np.array([*map(test, cells.cat.categories), False], bool)[cells.cat.codes.to_numpy()]
+
+
+class Positions:
+    """`table`'s row n is held in `series[code[n]]`. Call `refuse` before using any of it."""
+
+    def __init__(self, job: Job, on: date | None = None) -> None:
+        self.job, self._on = job, on
+        self.table = job.inputs.table(POSITIONS, ANY_ZONE)
+        self._problems: list[tuple[Any, str]] = []
+        self._terms: dict[tuple[str, date], tuple[Rules, ...]] = {}
+        for name in self.table:
+            if normal(str(name)) in _SIDES:
+                self._check_sides(str(name))
+        self.code, keys = distinct(self.table, KEY)
+        self.series: dict[int, Series] = {}
+        self._for_each(
+            dict(enumerate(keys)), lambda n, key: self.series.update({n: self._find(*key)})
+        )
+        quantity, price = self.table["quantity"], self.column("price")
+        self.flag(self.table["account"].isna(), "no account. Fill it in.")
+        self.flag(quantity.isna(), "no quantity. Fill it in.")
+        fractional = _cells_where(quantity, lambda number: number % 1)
+        self.flag(fractional, "the quantity is fractional. Give a whole number of contracts.")
+        too_many = _cells_where(quantity, lambda number: abs(number) > limits.QUANTITY)
+        self.flag(too_many, f"the quantity passes the limit of {limits.QUANTITY:,}.")
+        self.flag(_cells_where(price, lambda number: number < 0), "the price is negative.")
+        marked = self.rows_of(lambda series: series.contract.marked_daily)
+        self.flag(marked & price.isna(), "no price. Give the last mark, or the trade's price.")
+        swap, notional = self.rows_of(lambda series: series.type == "S"), self.column("notional")
+        sized = _cells_where(notional, lambda number: number > 0)
+        self.flag(swap & ~sized, "a swap needs a notional above zero.")
+        others = self.rows_of(lambda series: series.type != "S")
+        self.flag(others & sized, "only a swap has a notional. Leave it empty.")
+
+    def _check_sides(self, name: str) -> None:
+        sold = self.table[name].str.lower().str.startswith("s").fillna(False).to_numpy(dtype=bool)
+        positive = _cells_where(self.table["quantity"], lambda number: number > 0)
+        self.flag(sold & positive, f"'{name}' says sold, so write the quantity as negative.")
+
+    def column(self, name: str) -> "pd.Series[Any]":
+        """A column of Decimals, blank if the file lacks it."""
+        if name in self.table:
+            return self.table[name]
+        blank = np.full(len(self.table), -1, dtype=np.int8)
+        return pd.Series(pd.Categorical.from_codes(blank, pd.Index([], dtype=object)))
+
+    def rows_of(self, test: Callable[[Series], Any]) -> Any:
+        wanted = np.zeros(self.code.max(initial=0) + 1, dtype=bool)
+        wanted[[n for n, series in self.series.items() if test(series)]] = True
+        return wanted[self.code]
+
+    def flag(self, rows: Any, problem: str) -> None:
+        if len(bad := np.flatnonzero(rows)):
+            self._problems.append((bad, problem))
+
+    def check_each(self, check: Callable[[Series], object]) -> None:
+        """Flag the rows of every series for which `check` refuses."""
+        self._for_each(self.series, lambda _, series: check(series))
+
+    def _for_each(self, items: dict[int, Any], action: Callable[[int, Any], object]) -> None:
+        causes: dict[str, list[int]] = {}
+        for number, item in items.items():
+            try:
+                action(number, item)
+            except PluginError:
+                raise
+            except ClearspecError as error:
+                causes.setdefault(str(error), []).append(number)
+        if causes:
+            rows = pd.Series(self.code).groupby(self.code).indices
+            for cause, numbers in causes.items():
+                self._problems.append((np.concatenate([rows[n] for n in numbers]), cause))
+
+    def refuse(self) -> None:
+        found = sorted((row, cause) for rows, cause in self._problems for row in rows.tolist())
+        if found:
+            files, lines = self.table["file"].to_numpy(), self.table["line"].to_numpy()
+            said = [f"{files[row]}:{lines[row]}: {cause}" for row, cause in found]
+            raise InputError(listed(said, _MOST_LISTED))
+
+    def _find(
+        self, name: str | None, expiry: date | None, side: str | None, strike: Any, start: Any
+    ) -> Series:
+        if name is None or expiry is None:
+            raise InputError(f"no {'product' if name is None else 'expiry'}. Fill it in.")
+        product = self.job.product(product_id(name))
+        if (name, expiry) not in self._terms:
+            self._terms[name, expiry] = self._rules(product, expiry)
+        rules = self._terms[name, expiry]
+        contract = rules[0].contract
+        assert contract
+        types = contract.position_types
+        if (side := side or "".join(types)) not in types:
+            raise InputError(f"the type of {name} is {' or '.join(types)}. Correct it.")
+        if side == "F" and strike:
+            raise InputError("a future has no strike. Leave it empty.")
+        if side != "F" and (strike is None or strike < 0):
+            raise InputError("it needs a strike that is not negative. Fill it in.")
+        ladders = [
+            Ladder(r.contract.strikes.bands) for r in rules if isinstance(r.contract, Option)
+        ]
+        if ladders and not any(strike in ladder for ladder in ladders):
+            near = filter(None, (ladders[0].below(strike), ladders[0].above(strike)))
+            nearest = " and ".join(map(str, near))
+            raise InputError(f"the strike {strike} is off the ladder. The nearest are {nearest}.")
+        if side == "S":
+            check_swap_dates(self.job, product, start, expiry)
+        strike, start = None if side == "F" else strike, start if side == "S" else None
+        return Series(name, expiry, side, strike, start, contract, rules[0].margin)
+
+    def _rules(self, product: Product, expiry: date) -> tuple[Rules, ...]:
+        """A contract's rules now, and when it was listed: a strike is never taken away."""
+        product.contract()
+        on = self._on or expiry
+        if expiry < on:
+            raise InputError(f"it expired on {expiry}. Settle it, and take it out of the file.")
+        if not is_listed(product):
+            return (product.version(on).rules,)
+        schedule = Schedule(self.job, product)
+        schedule.check(expiry)
+        if on < (opens := schedule.first_trading_day(expiry)):
+            raise InputError(f"the {expiry} expiry is not listed until {opens}. Check the dates.")
+        if not self.job.calendar(product, on).is_open(on):
+            self.job.warn(f"{product.id} does not trade on {on}. Check the date.")
+        return schedule.rules(expiry, on), schedule.rules(expiry, opens)
+
+    def shown(self, rows: Any = slice(None)) -> pd.DataFrame:
+        """The file's own columns, for some rows."""
+        table: pd.DataFrame = self.table.drop(columns=["file", "line"])[rows].reset_index(drop=True)
+        for name in [name for name in table if table[name].dtype.kind == "M"]:
+            codes, days = pd.factorize(table[name])
+            table[name] = pd.Categorical.from_codes(codes, pd.Index(pd.DatetimeIndex(days).date))
+        return table
+
+
+def product_id(name: str) -> str:
+    """A data file names products by id. It may not bring in a spec file."""
+    if name.lower().endswith((".yaml", ".yml")) or set(name) & {"/", "\\"}:
+        raise InputError(f"'{name}' is not a product's id. Add its folder with --specs.")
+    return name
+
+
+def check_swap_dates(job: Job, product: Product, start: date | None, end: date) -> None:
+    if start is None or start >= end:
+        raise InputError("a swap needs a start that is before its expiry.")
+    for day in (start, end):
+        if not job.calendar(product, day).is_open(day):
+            raise InputError(f"{day} is not a trading day. A swap starts and ends on one.")
