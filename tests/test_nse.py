@@ -89,6 +89,16 @@ def test_the_websites_csv_needs_a_time(cli):
     assert round(float(row["value"]), 2) == 14.75
 
 
+def test_a_chain_from_the_middle_of_a_day_lies_within_that_days_range():
+    table = clearspec.index(
+        "nse.india-vix", quotes=market("india/chains/NIFTY_20250805_135923.json"), rate=5.5
+    )
+    day = pd.read_csv(market("india/indices/indiavix_nse_2012_2026.csv"), index_col=0).loc[
+        "05-AUG-2025"
+    ]
+    assert day["Low "] <= table["value"][0] <= day["High "]
+
+
 def test_incomplete_downloads(cli):
     folder = market("india/chains/incomplete")
     command = "index nse.india-vix --rate 4.3 --format csv --quotes"

@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from clearspec.clearing.cash import by_series
@@ -33,7 +32,7 @@ def margin_table(job: Job, on: date) -> pd.DataFrame:
     quantity = Exact.column(book.table["quantity"]).units
     sums: dict[tuple[str, str], tuple[Decimal, Decimal]] = {}
     for (underlying, currency, model), members in groups.items():
-        rows = np.isin(book.code, list(members), kind="table")
+        rows = book.rows_of(set(members.values()).__contains__)
         positions = pd.DataFrame(
             {
                 "account": book.table["account"].array[rows].remove_unused_categories(),

@@ -157,7 +157,7 @@ def _pay(
         with blame(series.contract):
             payoff = series.contract.payoff(series, final[number])
         worth[number] = _finite(series.contract, "payoff", payoff)
-    rows = np.isin(book.code, list(due), kind="table")
+    rows = book.rows_of(set(due.values()).__contains__)
     if others := int((~rows).sum()):
         verb = "belongs" if others == 1 else "belong"
         book.job.warn(

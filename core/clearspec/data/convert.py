@@ -53,7 +53,7 @@ def convert(grid: Grid, options: ReadOptions, zone: ZoneInfo) -> dict[str, Any]:
         if column.type in _DATES and (values := _plain_dates(cells, column, zone)) is not None:
             done[column.name] = values
         elif column.type == "text":
-            done[column.name] = _texts(cells)
+            done[column.name] = _texts(cells, grid.is_text)
     rest = [_distinct(column, cells) for column, cells in grid.cells if column.name not in done]
     _refuse_unreadable(rest, grid)
     order = _date_order([c for c in rest if c.column.type in _DATES], grid, options)
@@ -126,11 +126,11 @@ def _encoded(cells: Any) -> tuple[Any, list[str]]:
     return codes, [*("" if value is None else str(value).strip() for value in values), ""]
 
 
-def _texts(cells: Any) -> Any:
+def _texts(cells: Any, guarded: bool) -> Any:
     codes, texts = _encoded(cells)
-    return _categories(
-        codes, [t[1:] if t[:1] == "'" and re.match(FORMULA, t) else t for t in texts]
-    )
+    if guarded:
+        texts = [t[1:] if t[:1] == "'" and re.match(FORMULA, t) else t for t in texts]
+    return _categories(codes, texts)
 
 
 def _categories(codes: Any, values: Sequence[Any]) -> Any:
@@ -185,7 +185,7 @@ def _refuse_unreadable(columns: list[_Cells], grid: Grid) -> None:
         else:
             expected = "a number"
         for row in np.flatnonzero(np.isin(cells.codes, bad))[:10_000] if bad else ():
-            text = cells.texts[cells.codes[row]][:40]
+            text = repr(cells.texts[cells.codes[row]][:40])[1:-1]
             problem = f"{cells.column.name} is '{text}', which is not {expected}. Correct it."
             problems.append((grid.lines[row], f"{grid.name}:{grid.lines[row]}: {problem}"))
     if problems:

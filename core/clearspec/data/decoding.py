@@ -1,6 +1,7 @@
 """Bytes in any usual encoding, as UTF-8."""
 
 import codecs
+import re
 
 from clearspec.errors import InputError, warn
 
@@ -32,8 +33,16 @@ def to_utf8(content: bytes, name: str, encoding: str | None = None) -> bytes:
     if chosen is None:
         try:
             return content if content.isascii() else content.decode().encode()
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
             chosen = encoding or "cp1252"
+            readable = content.decode(errors="replace")
+            stray = readable.count("\ufffd")
+            if not encoding and len(re.findall(r"[^\0-\x7f]", readable)) >= 2 * stray:
+                line = content.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{name}:{line}: a byte here is not UTF-8, though most of the file is. "
+                    "Retype the line, or give --encoding."
+                ) from None
     try:
         decoded = content.decode(chosen).lstrip("\ufeff").encode()
     except LookupError:

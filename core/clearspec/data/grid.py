@@ -28,6 +28,7 @@ class Grid:
     lines: NDArray[np.int64]
     # Whether 1.234 is known to be a little over one, as in a comma-separated file.
     point_is_decimal: bool = True
+    is_text: bool = False
 
 
 def read_grid(source: Source, layout: Layout, symbols: Sequence[str]) -> Grid:
@@ -44,7 +45,7 @@ def read_grid(source: Source, layout: Layout, symbols: Sequence[str]) -> Grid:
         if len(rows) > 1 and not source.utf8.endswith((b"\n", b"\r")):
             _check_complete(rows, header, source.name)
         grid = _from_rows(rows, header, columns, source.name)
-    grid.point_is_decimal = delimiter == ","
+    grid.point_is_decimal, grid.is_text = delimiter == ",", True
     return grid
 
 

@@ -13,7 +13,8 @@ from clearspec.errors import InputError
 SYMBOL = Column("symbol", "text", ("ticker", "index name", "underlying", "isin"), required=False)
 # Where a file keeps the day and the time of day apart.
 DAY = Column("day", "date", ("date", "datum", "trade date"), required=False)
-_NUMBER = re.compile(r"\W{0,4}\d[\d.,' ]*\W{0,3}")
+_NUMBER = re.compile(r"(\W{0,4}|[A-Z]{3} ?|Rs\.? ?)\d[\d.,'\s]*([eE][-+]?\d+)?(\W{0,3}| ?[A-Z]{3})")
+_UNIT = re.compile(r"|[(\[].*[)\]]|[$€£¥₹%]|[A-Z]{3}")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ def find_header(rows: Sequence[list[str]], layout: Layout, options: ReadOptions)
             if any(re.search(r"\d\d\W+\d\d", cell) for cell in rows[end]):
                 break
             end += 1
+    elif end < len(rows) and all(_UNIT.fullmatch(c) and not is_value(c) for c in rows[end]):
+        end += 1
     block = rows[start:end]
     width = max(map(len, block), default=0)
     labels = [[row[n] for row in block if n < len(row) and row[n]] for n in range(width)]

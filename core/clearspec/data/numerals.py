@@ -14,6 +14,7 @@ NO_VALUE = frozenset(
     | {"<na>", "nat", "null", "none", "nil", "nd", "k.a."}
 )
 _CURRENCY = re.compile(r"us\$|[$€£¥₹]|rs\.?|usd|eur|gbp|inr|chf|jpy")
+_WIDE = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 _GROUP = "[{} '’]"
 
 
@@ -30,7 +31,7 @@ def readings(text: str, percent: bool = False) -> dict[str, Decimal]:
     """What a cell means under each decimal mark that it allows."""
     if len(text) > 80:
         return {}
-    text = " ".join(_CURRENCY.sub("", text.lower().replace("−", "-")).lstrip("'").split())
+    text = " ".join(_CURRENCY.sub("", text.translate(_WIDE).lower()).lstrip("'").split())
     text = text.removesuffix("%").strip() if percent else text
     signed = re.fullmatch(r"-(.*)|\((.*)\)|(.*)-", text)
     text = (signed[signed.lastindex or 0] if signed else text.removeprefix("+")).strip()

@@ -19,6 +19,8 @@ from clearspec.numbers import CONTEXT, exact, plain
 
 # Closes before an ex-date whose grid is checked: one adjusted close may fit it by chance.
 _GRID_DAYS = 4
+# An adjustment moves every earlier close off the grid. A stray price has few such neighbours.
+_NEIGHBOURS = timedelta(20)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -178,16 +180,24 @@ class History:
                 "calendar spec.",
             )
 
-    def _check_grid(self, day: date) -> None:
+    def _off_grid(self, day: date) -> list[bool]:
         steps = self._underlying.price_steps
-        for close in self._found(day, "close") if steps else ():
-            if all(exact(close) % step for step in steps):
-                self.run.doubt(
-                    "adjusted-closes",
-                    f"{where(self._table, self._rows[day][0])}: the close {close} is not a "
-                    f"multiple of {' or '.join(map(str, steps))}. These closes look already "
-                    "adjusted for dividends: download unadjusted ones.",
-                )
+        return [all(exact(close) % step for step in steps) for close in self._found(day, "close")]
+
+    def _check_grid(self, day: date) -> None:
+        if not self._underlying.price_steps or not any(self._off_grid(day)):
+            return
+        earlier = (day - timedelta(back) for back in range(_NEIGHBOURS.days))
+        off = [is_off for other in earlier for is_off in self._off_grid(other)]
+        found = (
+            f"{where(self._table, self._rows[day][0])}: the close {self._found(day, 'close')[0]} "
+            f"is not a multiple of {' or '.join(map(str, self._underlying.price_steps))}."
+        )
+        if 3 * sum(off) > 2 * len(off):
+            advice = "These closes look already adjusted for dividends: download unadjusted ones."
+            self.run.doubt("adjusted-closes", f"{found} {advice}")
+        else:
+            self.run._job.warn(f"{found} It may not be the official close.", "off the grid")
 
     def _check_jump(self, day: date, now: Decimal, before: Decimal, what: str) -> None:
         if max(now / before, before / now) - 1 > self._underlying.largest_move.fraction:

@@ -8,7 +8,7 @@ import numpy as np
 
 from clearspec.data.layout import where
 from clearspec.data.market_layouts import TICKS
-from clearspec.errors import InputError
+from clearspec.errors import InputError, counted
 from clearspec.indices.run import Run
 from clearspec.numbers import exact
 
@@ -26,6 +26,9 @@ class Ticks:
         if key not in derived:
             priced = self._table[self._table["price"] > 0].drop_duplicates(["time", "price"])
             derived[key] = priced.sort_values("time", kind="stable")
+            if len(blank := np.flatnonzero(~(self._table["price"] > 0))):
+                count = counted(len(blank), "tick")
+                run.warn(f"{where(self._table, blank[0])}: left out for lack of a price: {count}.")
         rows = derived[key]
         if rows.empty:
             raise InputError("The ticks have no prices. Check the file.")

@@ -1,7 +1,7 @@
 """Spec models: frozen, strict about keys, and for components, chosen by `kind`."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -45,6 +45,10 @@ class Terms(BaseModel):
         if (chosen := cls._choose(given)) is not cls:
             return chosen.model_validate(given)
         keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key, field in zip(keys, cls.model_fields.values(), strict=True):
+            choices = [x for part in get_args(field.annotation) for x in get_args(part) or [part]]
+            if (word := str(given.get(key)).lower()) in choices:
+                given[key] = word  # a choice may be typed as Friday or LIVE
         unknown = {key: closest(key, set(keys) - set(given)) for key in given if key not in keys}
         found: list[tuple[Location, str]] = [
             ((key,), f"unknown key. Did you mean '{meant}'?")

@@ -36,7 +36,7 @@ def read_document(path: Path) -> Document:
             content = stream.read(limits.SPEC_BYTES + 1)
         if len(content) > limits.SPEC_BYTES:
             raise SpecError(f"{path}: a spec is at most {limits.SPEC_BYTES:,} bytes. Split it.")
-        text = to_utf8(content, str(path)).decode()
+        text = to_utf8(content, str(path)).decode().replace("\N{NO-BREAK SPACE}", " ")
         _check_events(path, text)
         root = yaml.compose(text, _LOADER)
     except OSError as error:
