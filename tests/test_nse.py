@@ -105,6 +105,8 @@ def test_incomplete_downloads(cli):
     row = cli(command, folder / "NIFTY_20200417_153000.json").rows[0]
     assert (round(float(row["value"]), 1), row["status"]) == (28.5, "truncated")
     assert cli(command, folder / "NIFTY_20200420_153000.json").refused("missing-expiry")
+    assert cli(command, folder / "NIFTY_20200514_153000.json").refused("Expiry 2020-06-25")
+    assert cli(command, *folder.glob("saved-*"), "--at 2026-04-02").refused("Expiry 2026-05-26")
     assert cli(command, folder / "empty_reply.json").refused("failed download")
 
 

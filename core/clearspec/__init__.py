@@ -12,11 +12,12 @@ from clearspec.hookspecs import hookimpl
 
 if TYPE_CHECKING:
     from clearspec.api.arguments import Options
+    from clearspec.api.audit import report, spec_diff, verify
     from clearspec.api.catalog import plugins, products, show
     from clearspec.api.clearing import margin, project, settle, variation
     from clearspec.api.contracts import contracts, strikes, tick
     from clearspec.api.indices import index
-    from clearspec.api.specs import spec_check
+    from clearspec.api.specs import spec_check, spec_schema
 
 __all__ = [
     "ClearspecError",
@@ -33,12 +34,16 @@ __all__ = [
     "plugins",
     "products",
     "project",
+    "report",
     "settle",
     "show",
     "spec_check",
+    "spec_diff",
+    "spec_schema",
     "strikes",
     "tick",
     "variation",
+    "verify",
 ]
 
 # The verbs need pandas, so they are imported on first use: `--help` and plugins start quickly.
@@ -48,7 +53,8 @@ _VERBS = {
     "clearing": ("margin", "project", "settle", "variation"),
     "contracts": ("contracts", "strikes", "tick"),
     "indices": ("index",),
-    "specs": ("spec_check",),
+    "specs": ("spec_check", "spec_schema"),
+    "audit": ("report", "spec_diff", "verify"),
 }
 
 if not TYPE_CHECKING:

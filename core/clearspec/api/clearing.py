@@ -15,6 +15,7 @@ from clearspec.api.arguments import (
     verb,
 )
 from clearspec.api.arguments import start as start_on
+from clearspec.audit.trace import Trace
 from clearspec.clearing import cash
 from clearspec.clearing.margin import margin_table
 from clearspec.clearing.projection import projection
@@ -23,7 +24,7 @@ from clearspec.clearing.variation import carried_forward, variation_flows
 from clearspec.data.inputs import Tables
 from clearspec.data.output import write_table
 from clearspec.errors import InputError
-from clearspec.files import PathLike
+from clearspec.files import PathLike, write_file
 from clearspec.job import Job
 
 
@@ -39,12 +40,14 @@ def settle(
     positions: Tables | None = None,
     totals: bool = False,
     next_positions: PathLike | None = None,
+    record: PathLike | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Final prices, `product,expiry,price`, for one expiry or those from `first` to `last`.
 
     With `positions`: each one that expires, with `final_price,amount,currency`; or the `totals`.
     `next_positions` is a file for those that remain. `start` is a swap's first day.
+    `record` is a file from which `verify` can settle again.
     """
     job, found = start_on(product, options, positions=positions)
     if (totals or next_positions) and not job.inputs.has("positions"):
@@ -54,7 +57,14 @@ def settle(
         None if start is None else to_day(start, "--start"),
         None if final_price is None else to_number(final_price, "--final-price"),
     )
+    if record is not None:
+        job.trace = job.trace or Trace()
     done = settlement(job, found, order)
+    if record is not None:
+        from clearspec.audit.record_file import record_bytes
+        from clearspec.audit.recording import make_record
+
+        write_file(record, record_bytes(make_record(job, found, order, done)))
     if next_positions is not None and done.remaining is not None:
         write_table(done.remaining, next_positions)
     if done.flows is None:

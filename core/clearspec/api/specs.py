@@ -2,36 +2,51 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from datetime import time
+from datetime import date, time
+from typing import Any
 
 import pandas as pd
 
 from clearspec.api.arguments import (
     Folders,
+    When,
     example_inputs,
     open_catalog,
+    to_day,
     to_moment,
     to_number,
     verb,
 )
 from clearspec.clearing.settlement import Order, settlement
 from clearspec.data.inputs import Inputs
-from clearspec.errors import ClearspecError, SpecError
+from clearspec.errors import ClearspecError, SpecError, warn
 from clearspec.files import PathLike
 from clearspec.indices.engine import calculate
 from clearspec.indices.run import Request
 from clearspec.job import Job
+from clearspec.spec import schema
 from clearspec.spec.catalog import Catalog, id_of, is_calendar, spec_files
+from clearspec.spec.checks import product_faults, running_out
 from clearspec.spec.product import Product
 from clearspec.spec.yaml_reader import Document
 
 
 @verb
-def spec_check(files: Sequence[PathLike] = (), *, specs: Folders = ()) -> pd.DataFrame:
+def spec_schema() -> dict[str, Any]:
+    """The JSON Schema of spec files, for editors."""
+    return schema.spec_schema()
+
+
+@verb
+def spec_check(
+    files: Sequence[PathLike] = (), *, on: When | None = None, specs: Folders = ()
+) -> pd.DataFrame:
     """Check spec files, folders or ids, or else every spec: `id,result,detail`.
 
     `result` is `ok`; `invalid` if the spec cannot be used; or `failed`, for each failed check.
+    A calendar that runs out soon after `on` fails. With no date, it draws only a warning.
     """
+    day = None if on is None else to_day(on, "--on")
     catalog = open_catalog(specs)
     documents, unreadable = _documents(catalog, [files] if isinstance(files, str) else files)
     rows = [("", "invalid", problem) for problem in unreadable]
@@ -39,7 +54,7 @@ def spec_check(files: Sequence[PathLike] = (), *, specs: Folders = ()) -> pd.Dat
         names = [id_of(document)] if is_calendar(document) else catalog.product_ids([document])
         for name in names:
             try:
-                failures, passed = _check(catalog, document, name)
+                failures, passed = _check(catalog, document, name, day)
                 rows += [(name, "failed", text) for text in failures] or [(name, "ok", passed)]
             except ClearspecError as error:
                 rows += [(name, "invalid", line) for line in str(error).splitlines()]
@@ -65,14 +80,25 @@ def _documents(catalog: Catalog, files: Sequence[PathLike]) -> tuple[list[Docume
     return documents, unreadable
 
 
-def _check(catalog: Catalog, document: Document, name: str) -> tuple[list[str], str]:
+def _check(
+    catalog: Catalog, document: Document, name: str, on: date | None
+) -> tuple[list[str], str]:
     if is_calendar(document):
-        calendar = catalog.calendar_of(document)
-        calendar.is_open(calendar.known_until)
-        return [], f"known until {calendar.known_until}"
-    product = catalog.product(name)
-    figures = sum(len(example.expect) for example in product.examples)
-    return list(failed_examples(catalog, product, document)), f"example figures held: {figures}"
+        calendar, failures = catalog.calendar_of(document), []
+        passed = f"known until {calendar.known_until}"
+    else:
+        product = catalog.product(name)
+        calendar = catalog.calendar(product.version().rules.calendar)
+        failures = [
+            *product_faults(product, document),
+            *failed_examples(catalog, product, document),
+        ]
+        passed = f"example figures held: {sum(len(each.expect) for each in product.examples)}"
+    calendar.is_open(calendar.known_until)
+    # The clock may prompt a reminder, but never changes a result.
+    if notice := running_out(calendar, on or date.today()):
+        (failures.append if on else warn)(notice)
+    return failures, passed
 
 
 def failed_examples(catalog: Catalog, product: Product, document: Document) -> Iterator[str]:

@@ -43,8 +43,8 @@ class Trace:
 
     def step(self, label: str, value: Any) -> None:
         """One figure. The label should say how it follows from those before."""
-        if self:
-            self._add({"step": label, "value": shown(value)})
+        if self and (text := shown(value)):
+            self._add({"step": label, "value": text})
 
     def table(self, title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         if self:

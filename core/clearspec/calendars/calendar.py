@@ -82,9 +82,6 @@ class Calendar:
     def is_known(self, day: date) -> bool:
         return self.known_from <= day <= self.known_until
 
-    def _consulted(self) -> tuple[date, date, dict[date, time | None]]:
-        return *self._asked, {day: self._open[day] for day in self.days(*self._asked)}
-
 
 def unknown_day(calendar: Calendar, day: date) -> str:
     return (

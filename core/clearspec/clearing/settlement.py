@@ -58,12 +58,22 @@ def settlement(job: Job, product: Product, order: Order) -> Settlement:
             and order.start in (None, series.start)
         }
     dates = _dates(job, product, order, [(s.expiry, s.start) for s in due.values()])
-    prices = _final_prices(job, product, dates, order.final_price)
+    prices, problems = final_prices(job, product, dates, order.final_price)
+    if problems:
+        raise InputError(listed(problems))
+    job.refuse_doubts()
     rows = [(product.id, expiry, start, price) for (expiry, start), price in prices.items()]
     table = pd.DataFrame(rows, columns=["product", "expiry", "start", "price"])
     done = Settlement(table.drop(columns="start") if is_listed(product) else table)
     if book:
-        _pay(book, due, prices, done)
+        rows = book.rows_of(set(due.values()).__contains__)
+        if others := int((~rows).sum()):
+            job.warn(
+                f"{counted(others, 'row')} of {len(rows):,} belong{'s' * (others == 1)} to other "
+                "products or expiries: not settled in this run."
+            )
+        job.inputs.used[POSITIONS.name] = [np.flatnonzero(rows)]
+        done.flows, done.remaining = last_payments(book, due, prices), cash.own_columns(book, ~rows)
     return done
 
 
@@ -89,9 +99,10 @@ def _dates(job: Job, product: Product, order: Order, held: list[Dates]) -> list[
     return found
 
 
-def _final_prices(
-    job: Job, product: Product, dates: list[Dates], given: Decimal | None
-) -> dict[Dates, Decimal]:
+def final_prices(
+    job: Job, product: Product, dates: list[Dates], given: Decimal | None = None
+) -> tuple[dict[Dates, Decimal], list[str]]:
+    """The prices that can be fixed, and why the others cannot. Doubts are left on the job."""
     fixings: dict[tuple[str, date | None], Fixing] = {}
     prices, problems = {}, []
     expiries = [expiry for expiry, _ in dates]
@@ -125,10 +136,7 @@ def _final_prices(
                 f"{price / rule.scale}. Look for a slipped decimal point or another scale.",
             )
         prices[expiry, start] = price
-    if problems:
-        raise InputError(listed(problems))
-    job.refuse_doubts()
-    return prices
+    return prices, problems
 
 
 def _finite(component: Component, what: str, number: object) -> Decimal:
@@ -148,9 +156,9 @@ def _fixed(rule: FinalPriceRule, expiry: date, fixing: Fixing) -> Decimal:
     return price
 
 
-def _pay(
-    book: Positions, due: dict[int, Series], prices: dict[Dates, Decimal], done: Settlement
-) -> None:
+def last_payments(
+    book: Positions, due: dict[int, Series], prices: dict[Dates, Decimal]
+) -> pd.DataFrame:
     final = {number: prices[series.expiry, series.start] for number, series in due.items()}
     worth = {}
     for number, series in due.items():
@@ -158,12 +166,4 @@ def _pay(
             payoff = series.contract.payoff(series, final[number])
         worth[number] = _finite(series.contract, "payoff", payoff)
     rows = book.rows_of(set(due.values()).__contains__)
-    if others := int((~rows).sum()):
-        verb = "belongs" if others == 1 else "belong"
-        book.job.warn(
-            f"{counted(others, 'row')} of {len(rows):,} {verb} to other products or expiries: "
-            "not settled in this run."
-        )
-    book.job.inputs.used[POSITIONS.name] = np.flatnonzero(rows)
-    done.flows = cash.cash_flows(book, rows if others else slice(None), worth, final_price=final)
-    done.remaining = cash.own_columns(book, ~rows)
+    return cash.cash_flows(book, slice(None) if rows.all() else rows, worth, final_price=final)

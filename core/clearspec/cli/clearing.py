@@ -86,6 +86,7 @@ def settle(
     positions: Annotated[list[str] | None, _POSITIONS] = None,
     totals: _Totals = False,
     next_positions: _Next = None,
+    record: Annotated[str | None, text("--record", "FILE", "Write a record to verify.")] = None,
     **options: Any,
 ) -> Any:
     """Fix final prices, and the last payments."""

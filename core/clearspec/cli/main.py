@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from clearspec.cli import clearing, commands, specs
+from clearspec.cli import audit, clearing, commands, specs
 from clearspec.cli.options import printed
 from clearspec.errors import ClearspecError, ClearspecWarning
 from clearspec.files import file_scope
@@ -46,6 +46,7 @@ def _application(codes: list[int]) -> typer.Typer:
     )
     app.add_typer(commands.app)
     app.add_typer(clearing.app)
+    app.add_typer(audit.app)
     app.add_typer(specs.app, name="spec")
     return app
 

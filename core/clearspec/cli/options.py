@@ -4,16 +4,13 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
 from clearspec.audit.trace import Trace
 from clearspec.errors import InputError
 from clearspec.files import write_file
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def text(flag: str, metavar: str, help: str) -> Any:
@@ -117,7 +114,7 @@ _GROUPS: dict[str, Callable[..., dict[str, Any]]] = {
 
 
 def table_command(
-    *groups: Group, exit_code: Callable[["pd.DataFrame"], int] = lambda table: 0
+    *groups: Group, exit_code: Callable[[Any], int] = lambda table: 0
 ) -> Callable[[Callable[..., Any]], Callable[..., int]]:
     """Make a command of a function that returns a table, or text.
 
@@ -159,6 +156,8 @@ def _emit(result: Any, style: str | None, output: str | None, trace: Trace | Non
 
     output = None if output == "-" else output
     style = style_of(output, style) if output else style or "table"
+    if hasattr(type(result), "table"):  # it reads as text, and exports as a table
+        result = str(result) if style == "table" else result.table()
     content = f"{result}\n".encode() if isinstance(result, str) else render(result, style)
     if trace and (output or style == "table"):
         printed.append(f"{trace}\n\n".encode())

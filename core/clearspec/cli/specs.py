@@ -1,11 +1,12 @@
 """The `spec` commands."""
 
+import json
 from typing import Annotated, Any
 
 from typer import Argument, Typer
 
 import clearspec
-from clearspec.cli.options import table_command
+from clearspec.cli.options import First, Last, arguments, table_command, text
 
 app = Typer(help="Check, compare and start spec files.", no_args_is_help=True)
 
@@ -19,7 +20,35 @@ def _worst(table: Any) -> int:
 @table_command("specs", exit_code=_worst)
 def check(
     files: Annotated[list[str] | None, Argument(help="Files, folders or ids; or all.")] = None,
+    on: Annotated[str | None, text("--on", "DATE", "Fail calendars that end soon after.")] = None,
     **options: Any,
 ) -> Any:
-    """Validate specs and run their examples."""
-    return clearspec.spec_check(files or (), **options)
+    """Validate specs, look for faults and run their examples."""
+    return clearspec.spec_check(files or (), on=on, **options)
+
+
+@app.command()
+@table_command("inputs", "reading", "rules", "specs", exit_code=lambda review: int(bool(review)))
+def diff(
+    old: Annotated[str, Argument(metavar="OLD", help="An id, a file or a folder.")],
+    new: Annotated[
+        str | None, Argument(metavar="[NEW]", help="Without it, OLD on --from and on --to.")
+    ] = None,
+    first: First = None,
+    last: Last = None,
+    on: Annotated[str | None, text("--on", "DATE", "The day of adoption, and of marks.")] = None,
+    positions: Annotated[list[str] | None, text("--positions", "FILE", "To count money.")] = None,
+    marks: Annotated[list[str] | None, text("--marks", "FILE", "To compare margins.")] = None,
+    risk: Annotated[list[str] | None, text("--risk", "FILE", "SPAN's parameters.")] = None,
+    report: Annotated[str | None, text("--report", "DIR", "Write a page to sign.")] = None,
+    **options: Any,
+) -> Any:
+    """Say what a change means, and given inputs, what it would have moved."""
+    return clearspec.spec_diff(**arguments(locals()))
+
+
+@app.command()
+@table_command()
+def schema() -> Any:
+    """Print the JSON Schema of spec files, for editors."""
+    return json.dumps(clearspec.spec_schema(), indent=1)

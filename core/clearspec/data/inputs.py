@@ -13,7 +13,7 @@ import pandas as pd
 from clearspec.data.grid import Grid, frame_grid, read_grid
 from clearspec.data.layout import Layout
 from clearspec.data.options import ReadOptions
-from clearspec.data.reader import claimant, read_with
+from clearspec.data.reader import Reader, claimant, read_with
 from clearspec.data.source import Source
 from clearspec.data.table import checked_table
 from clearspec.errors import InputError, warn
@@ -61,7 +61,8 @@ class Inputs:
     rate: str | None = None
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     # For each table of which a calculation has named the rows it used, their positions.
-    used: dict[str, Any] = field(default_factory=dict)
+    used: dict[str, list[Any]] = field(default_factory=dict)
+    readers: list[Reader] = field(default_factory=list)
     asked: set[str] = field(default_factory=set)
     derived: dict[Any, Any] = field(default_factory=dict)  # such as rate curves, built once
     _cache: dict[tuple[Any, ...], pd.DataFrame] = field(default_factory=dict)
@@ -69,6 +70,9 @@ class Inputs:
 
     def has(self, name: str) -> bool:
         return name in self.given or name in self._carried
+
+    def sources(self, name: str) -> Sequence[Given]:
+        return self.given.get(name) or [source for source, _ in self._carried.get(name, ())]
 
     def table(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str] = ()) -> pd.DataFrame:
         key = (layout.name, id(layout), zone.key, *symbols)
@@ -101,6 +105,7 @@ class Inputs:
         if isinstance(item, pd.DataFrame):
             grid = frame_grid(item, f"the {layout.name} table", layout, options, symbols)
         elif reader := claimant(item, layout.name):
+            self.readers.append(reader)
             tables = dict(read_with(reader, item))
             frame = tables.pop(layout.name, pd.DataFrame(columns=[c.name for c in layout.columns]))
             grid = _reader_grid(item, frame, layout, symbols)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from clearspec.audit.trace import SILENT, Trace
@@ -63,7 +64,8 @@ class Run:
 
     def used(self, layout: Layout, positions: Iterable[int]) -> None:
         """Name the rows that a value rests on. A record holds these, or else the whole table."""
-        self._job.inputs.used.setdefault(layout.name, set()).update(positions)
+        if self._job.trace:
+            self._job.inputs.used.setdefault(layout.name, []).append(np.fromiter(positions, int))
 
     def days(self, data_first: date, data_last: date) -> list[date]:
         """The trading days to give values for: those asked for, or else those of the data."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from clearspec import limits
@@ -66,11 +67,20 @@ class Catalog:
                 problems.append(str(error))
         return problems
 
-    def adopt(self, path: PathLike) -> Document:
-        """Add one file, in place of any other spec with its id."""
+    def adopt(self, path: PathLike, in_place_of: str | None = None) -> Document:
+        """Add one file, in place of the spec with its id; or if its id is new, of one named."""
         document = self._documents.get(Path(path).resolve()) or read_document(Path(path))
         self._documents[Path(path).resolve()] = document
-        self._claims[id_of(document)] = [document]
+        name = id_of(document)
+        if in_place_of in self._claims and name not in self._claims and not is_calendar(document):
+            name, former = str(in_place_of), self._claims[str(in_place_of)]
+            data = document.data | {"id": name}
+            if data.get("extends") == name:
+                data["extends"] = f"{name}, as it was"
+                data.setdefault("name", former[0].data.get("name"))
+                self._claims[data["extends"]] = former
+            document = replace(document, data=data)
+        self._claims[name] = [document]
         self._products.clear()
         self._calendars.clear()
         return document
@@ -123,6 +133,9 @@ class Catalog:
         if file is None or problems:
             raise refusal(problems)
         return self.calendar(file.adds_to or id_of(document))
+
+    def calendar_files(self, name: str) -> list[Document]:
+        return [*self._claims.get(name, ()), *self._additions(name, [])]
 
     def _additions(self, name: str, problems: list[str]) -> list[Document]:
         found = []
@@ -207,7 +220,10 @@ class Catalog:
         problems: list[tuple[Location, str]] = []
         if rules.calendar not in self.calendar_ids():
             problems.append((("calendar",), self._no_calendar(rules.calendar)))
-        if rules.contract and self._find(rules.contract.underlying) is None:
-            where = ("contract", "underlying")
-            problems.append((where, self._no_product(rules.contract.underlying)))
+        if rules.contract:
+            where, name = ("contract", "underlying"), rules.contract.underlying
+            if (link := self._find(name)) is None or is_calendar(link[0]):
+                problems.append((where, self._no_product(name)))
+            elif any("contract" in document.data for document, _ in self._chain(name)):
+                problems.append((where, f"'{name}' is a contract. Name an index."))
         return problems

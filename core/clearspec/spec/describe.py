@@ -43,7 +43,7 @@ class Line:
         return len(self.labels) - 1
 
 
-def about(component: Component | type[Component]) -> str:
+def about(component: Terms | type[Terms]) -> str:
     """A component's docstring, unwrapped."""
     paragraphs = inspect.cleandoc(component.__doc__ or "").split("\n\n")
     return " ".join(" ".join(paragraphs).split())
@@ -97,6 +97,8 @@ def changes(old: Terms, new: Terms) -> list[tuple[str, str, str]]:
         was, now = (side[key].value if key in side else "" for side in (before, after))
         if was != now:
             found.append((" > ".join(line.labels), was or "(none)", now or "(none)"))
+    if not found and as_data(old) != as_data(new):  # a component's own wording left a term out
+        found.append(("Rules", str(as_data(old)), str(as_data(new))))
     return found
 
 

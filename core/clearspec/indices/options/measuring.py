@@ -36,7 +36,9 @@ def measure_inputs(method: OptionMethod, run: Run) -> pd.DataFrame | None:
         if run.has(QUOTES.name):
             raise InputError("Give --quotes or --sub-indices, not both.")
         return _from_sub_indices(method, run)
-    return measure(method, run, stamped_quotes(run, run.table(QUOTES, method.symbols)))
+    quotes = _in_span(stamped_quotes(run, run.table(QUOTES, method.symbols)), run)
+    run.used(QUOTES, quotes.index)
+    return measure(method, run, quotes)
 
 
 def _in_span(table: pd.DataFrame, run: Run) -> pd.DataFrame:
@@ -123,6 +125,7 @@ def _measure_book(
         book.fail(np.arange(len(batch)) == term, "conflicting-quotes", reason)
     for term, trace in traces.items():
         trace.step(f"T = {plan.seconds[batch[term]]} s / {method.days_per_year} days", years[term])
+        run._job.inputs.derived["rates"].explain(plan.moment[batch[term]], trace)
         trace.step("Rate r, % a year", rate[term])
         trace.step("Growth factor e^(rT)", growth[term])
         _explain_quotes(book, term, trace)

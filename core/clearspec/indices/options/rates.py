@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from clearspec.audit.trace import Trace
 from clearspec.data.market_layouts import RATES
 from clearspec.data.table import refuse_rows
 from clearspec.errors import InputError
@@ -66,3 +67,10 @@ class Rates:
                 terms = seconds[first:stop] / DAY
                 rates[first:stop] = np.interp(terms, self._tenors[known], points[known])
         return rates
+
+    def explain(self, moment: np.datetime64, trace: Trace) -> None:
+        if self._flat is None:
+            curve = np.searchsorted(self._days, moment.astype("M8[D]"), side="right") - 1
+            points = zip(self._tenors, self._curves[curve], strict=True)
+            title = f"Rates as of {self._days[curve]}: linear between tenors, and flat beyond"
+            trace.table(title, ("days", "% a year"), [(t, r) for t, r in points if r == r])

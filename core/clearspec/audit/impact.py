@@ -1,0 +1,163 @@
+"""Replays history under the old rules and the new, and measures what moves."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from clearspec.clearing import cash
+from clearspec.clearing.margin import margin_table
+from clearspec.clearing.positions import Positions
+from clearspec.clearing.settlement import Dates, final_prices, last_payments
+from clearspec.errors import InputError, counted
+from clearspec.indices.engine import calculate, day_of, run_on
+from clearspec.indices.run import Request
+from clearspec.indices.ticks import Ticks
+from clearspec.instruments.listings import Schedule, is_listed
+from clearspec.job import Job
+from clearspec.spec.product import Product
+from clearspec.spec.proposal import Reached
+
+_HISTORY_FREE = {"positions", "marks", "risk"}
+
+
+@dataclass
+class Effect:
+    """One kind of figure under both sets of rules. A figure that one side lacks is None."""
+
+    product: str
+    what: str
+    figures: dict[Any, tuple[Decimal | None, Decimal | None]]
+    currency: str = ""
+    note: str = ""
+
+    @property
+    def moves(self) -> list[tuple[Any, Decimal | None, Decimal | None, Decimal | None]]:
+        """Each figure that differs, old, new and the difference; the largest first."""
+        rows = [
+            (key, old, new, None if old is None or new is None else new - old)
+            for key, (old, new) in self.figures.items()
+            if old != new
+        ]
+        return sorted(rows, key=lambda row: abs(row[3] or Decimal(0)), reverse=True)
+
+    def __str__(self) -> str:
+        if not self.figures:
+            return f"{self.what}: not replayed. {self.note}"
+        moves = self.moves
+        gaps = [gap for *_, gap in moves if gap is not None]
+        said = [f"{self.what}: {len(gaps):,} of {len(self.figures):,} change"]
+        if self.currency and moves:
+            old, new = (sum(pair[n] or 0 for pair in self.figures.values()) for n in (0, 1))
+            more, less = sum(g for g in gaps if g > 0), -sum(g for g in gaps if g < 0)
+            said.append(f". Rises come to {more:,} and falls to {less:,}. ")
+            said.append(f"The total goes from {old:,} to {new:,}")
+        elif gaps:
+            mean = sum(map(abs, gaps), Decimal(0)) / len(gaps)
+            said.append(f", by {mean:.4f} on average and at most {abs(gaps[0])} ({moves[0][0]})")
+        if one_sided := len(moves) - len(gaps):
+            said.append(f". Under only one set of rules: {one_sided:,}")
+        if not self.currency:
+            said.append(f". Replayed from {min(self.figures)} to {max(self.figures)}")
+        return f"{''.join(said)}. {self.note}".strip()
+
+
+def _paired(old: Mapping[Any, Any], new: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {key: (old.get(key), new.get(key)) for key in sorted({*old, *new}, key=str)}
+
+
+def _money(product: str, what: str, old: Mapping[Any, Any], new: Mapping[Any, Any]) -> list[Effect]:
+    """An effect for each currency, from sums by account and currency."""
+    pairs = _paired(old, new)
+    return [
+        Effect(product, f"{what} in {c}", {a: x for (a, own), x in pairs.items() if own == c}, c)
+        for c in sorted({currency for _, currency in pairs})
+    ]
+
+
+@dataclass
+class Replay:
+    old: Job
+    new: Job
+    first: date | None
+    last: date | None
+    _values: dict[tuple[int, str], dict[date, Decimal]] = field(default_factory=dict)
+
+    def effects(self, reached: list[Reached], on: date | None) -> list[Effect]:
+        found: list[Effect] = []
+        history = bool(self.old.inputs.given.keys() - _HISTORY_FREE)
+        for entry in reached if history else ():
+            if entry.replayed:
+                try:
+                    found += self._product(entry)
+                except InputError as error:
+                    cause = " ".join(str(error).splitlines()[:3])
+                    found.append(Effect(entry.new_id, "History", {}, note=cause))
+        if found and not any(effect.figures for effect in found):
+            raise InputError(f"Nothing could be replayed. {found[0].product}: {found[0].note}")
+        if self.old.inputs.has("marks"):
+            if on is None:
+                raise InputError("To compare margins, give the day of the marks with --on.")
+            tables = [
+                margin_table(job, on).set_index(["account", "currency"]) for job in self._jobs
+            ]
+            for name in ("initial", "maintenance"):
+                what = f"Accounts' {name} margin on {on}"
+                found += _money("", what, *(table[name].to_dict() for table in tables))
+        return found
+
+    @property
+    def _jobs(self) -> tuple[Job, Job]:
+        return self.old, self.new
+
+    def _product(self, entry: Reached) -> list[Effect]:
+        products = self.old.product(entry.old_id), self.new.product(entry.new_id)
+
+        def both(work: Callable[[Job, Product], Any]) -> list[Any]:
+            return list(map(work, self._jobs, products))
+
+        if products[1].version().rules.index:
+            return [Effect(entry.new_id, "Index values", _paired(*both(self._index)))]
+        (old, old_cash, _), (new, new_cash, unpriced) = both(self._contract)
+        note = f"{counted(unpriced, 'contract')} could not be priced." * bool(unpriced)
+        prices = Effect(entry.new_id, "Final prices", _paired(old, new), note=note)
+        if not prices.figures:
+            prices.note = note or "No contract expires within the inputs; a swap needs --positions."
+        return [prices, *_money(entry.new_id, "Accounts' last payments", old_cash, new_cash)]
+
+    def _index(self, job: Job, index: Product) -> dict[date, Decimal]:
+        if (key := (id(job), index.id)) not in self._values:
+            table = calculate(job, index, Request(self.first, self.last)).dropna(subset="value")
+            if table.empty:
+                raise InputError(f"The inputs give {index.id} no value. `index` says why.")
+            self._values[key] = dict(zip(table["time"], table["value"], strict=True))
+        return self._values[key]
+
+    def _contract(self, job: Job, product: Product) -> tuple[dict[str, Any], dict[Any, Any], int]:
+        index = job.product(product.contract().underlying)
+        if job.inputs.has("ticks"):
+            run = run_on(job, index, job.calendar(index).known_until)
+            ticks = Ticks(run, index.method().published_as)
+            days = [ticks.first, ticks.last]
+        else:
+            days = list(map(day_of, self._index(job, index)))
+        first, last = self.first or min(days), self.last or max(days)
+        book = Positions(job) if job.inputs.has("positions") else None
+        if book:
+            book.refuse()
+        held = {n: s for n, s in (book.series if book else {}).items() if s.product == product.id}
+        dates: set[Dates] = {(series.expiry, series.start) for series in held.values()}
+        if is_listed(product):
+            dates |= {(day, None) for day in Schedule(job, product).expiries(first, last)}
+        wanted = sorted(pair for pair in dates if first <= pair[0] <= last)
+        prices, _ = final_prices(job, product, wanted)
+        due = {n: s for n, s in held.items() if (s.expiry, s.start) in prices}
+        paid = {}
+        if book and due:
+            totals = cash.totals(last_payments(book, due, prices))
+            paid = totals.set_index(["account", "currency"])["amount"].to_dict()
+        named = {
+            f"{end}{f' from {start}' if start else ''}": p for (end, start), p in prices.items()
+        }
+        return named, paid, len(dates) - len(prices)

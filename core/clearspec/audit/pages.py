@@ -1,0 +1,163 @@
+"""Static pages, each whole in itself."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from clearspec.audit import stored
+from clearspec.audit.record_file import Record
+from clearspec.audit.review import Review
+from clearspec.audit.sketch import Sketch, sketch
+from clearspec.data.inputs import Inputs
+from clearspec.data.output import cell_text
+from clearspec.data.source import Source
+from clearspec.errors import InputError
+from clearspec.files import PathLike, write_file
+from clearspec.instruments.listings import Schedule, is_listed
+from clearspec.job import Job
+from clearspec.spec.describe import about, amendments, lines
+from clearspec.spec.product import Product
+
+_EXPIRIES = 12
+
+
+@cache
+def _templates() -> Any:
+    import jinja2
+
+    found = jinja2.Environment(
+        loader=jinja2.PackageLoader("clearspec.audit"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    found.filters["cell"] = cell_text
+    found.tests["figure"] = lambda text: text.lstrip("-").replace(".", "", 1).isdigit()
+    return found
+
+
+def _page(template: str, **values: Any) -> str:
+    return str(_templates().get_template(f"{template}.html").render(**values))
+
+
+def write(folder: PathLike, pages: Mapping[str, str]) -> None:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make the folder ({error.strerror}).") from None
+    for name, page in pages.items():
+        write_file(Path(folder, name), page.encode(errors="replace"))
+
+
+def _file_name(product: str) -> str:
+    return "index-sheet.html" if product.lower() == "index" else f"{product}.html"
+
+
+def catalogue(job: Job, names: Sequence[str], on: date | None) -> dict[str, str]:
+    """The list of some products and their indices, and a term sheet for each."""
+    for name in names:
+        for version in job.product(name).versions:
+            if version.rules.contract:
+                job.product(version.rules.contract.underlying)
+    products = [job.products[name] for name in sorted(job.products)]
+    pages = {_file_name(product.id): _term_sheet(job, product, on) for product in products}
+    return pages | {"index.html": _page("catalogue", products=products, link=_file_name)}
+
+
+def _term_sheet(job: Job, product: Product, on: date | None) -> str:
+    rules, calendar = product.version(on or date.max).rules, job.calendar(product, on or date.max)
+    index = job.product(rules.contract.underlying) if rules.contract else None
+    parts = [rules.index, rules.contract, rules.contract and rules.contract.final_price]
+    expiries = []
+    if is_listed(product):
+        schedule, start = Schedule(job, product), on or calendar.known_until - timedelta(364)
+        days = schedule.expiries(start, start + timedelta(364))
+        expiries = [
+            (
+                day,
+                schedule.first_trading_day(day),
+                schedule.period(day)[0],
+                f"{schedule.last_trading_time(day):%H:%M} {calendar.zone.key}",
+                "" if calendar.is_known(day) else "provisional",
+            )
+            for day in (days[:_EXPIRIES] if on else days)
+        ]
+    return _page(
+        "term_sheet",
+        product=product,
+        on=on,
+        formulas=[about(part) for part in parts if part],
+        index=index,
+        index_formula=index and about(index.method(on or date.max)),
+        terms=list(lines(rules)),
+        amendments=amendments(product),
+        calendar=calendar,
+        expiries=expiries,
+        link=_file_name,
+    )
+
+
+def notice_page(record: Record) -> str:
+    product = record["specs"][record["order"]["product"]]
+    owners = (*record["specs"].values(), *record["calendars"].values())
+    assumptions = dict.fromkeys(text for owner in owners for text in owner["assumptions"])
+    return _page(
+        "notice", record=record, product=product, assumptions=assumptions, chart=_evidence(record)
+    )
+
+
+def _evidence(record: Record) -> Sketch | None:
+    """A chart of the final prices if there are several, or else of what the one rests on."""
+    rows = record["results"]["final_prices"]["rows"]
+    if len({row[1] for row in rows}) > 1:
+        return sketch("Final prices", [(row[1], row[-1]) for row in rows])
+    for name, x, y, title in (
+        ("ticks", "time", "price", "Ticks used"),
+        ("prices", "date", "close", "The underlying's closes"),
+    ):
+        if name in record["inputs"]:
+            table = stored.load_table(record["inputs"][name]).dropna(subset=y)
+            return sketch(title, list(zip(table[x], table[y], strict=True)))
+    for title, caption, n in (
+        ("Values", "Index values", 1),
+        ("Strip", "Near options by strike", 2),
+    ):
+        for entry in record["trace"]:
+            if entry.get("table") == title:
+                return sketch(
+                    caption, [(row[0], row[n]) for row in entry["rows"]], title == "Values"
+                )
+    return None
+
+
+def review_page(review: Review, inputs: Inputs) -> str:
+    charts = [
+        None
+        if effect.currency
+        else sketch(
+            f"{effect.what}: new less old",
+            [
+                (str(key).split(" from ")[0], new - old)
+                for key, (old, new) in effect.figures.items()
+                if old is not None and new is not None
+            ],
+        )
+        for effect in review._effects
+    ]
+    files = [
+        (name, item.file_name, item.sha256)
+        for name in sorted(inputs.asked)
+        for item in inputs.sources(name)
+        if isinstance(item, Source)
+    ]
+    return _page(
+        "review",
+        title=review._title,
+        reached=review._reached,
+        adopted=review._adopted,
+        effects=list(zip(review._effects, charts, strict=True)),
+        files=files,
+    )

@@ -1,0 +1,81 @@
+"""Makes the record of a settlement."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from clearspec.audit import stored
+from clearspec.audit.record_file import RECORD_FORMAT, Record, sealed
+from clearspec.audit.replay import outcome, replay
+from clearspec.clearing.settlement import Order, Settlement
+from clearspec.data.inputs import Inputs
+from clearspec.data.source import Source
+from clearspec.errors import ClearspecError, PluginError
+from clearspec.job import Job
+from clearspec.registry import CORE, registry
+from clearspec.spec.component import Component, Terms
+from clearspec.spec.product import Product
+
+
+def make_record(job: Job, product: Product, order: Order, done: Settlement) -> Record:
+    """The job must have had a trace. The record is replayed once, so it is known to verify."""
+    asked = {name: value if value is None else str(value) for name, value in vars(order).items()}
+    draft: Record = {
+        "order": {
+            "product": product.id,
+            **asked,
+            "no_dividends": job.inputs.no_dividends,
+            "rate": job.inputs.rate,
+            "accept": sorted(job.accept),
+            "rules_as_of": job.rules_as_of and str(job.rules_as_of),
+        },
+        "specs": {name: stored.store_product(x) for name, x in sorted(job.products.items())},
+        "calendars": {name: stored.store_calendar(x) for name, x in sorted(job.calendars.items())},
+        "inputs": {name: _input(job.inputs, name) for name in sorted(job.inputs.tables)},
+    }
+    try:
+        again, repeated = replay(draft)
+        if _figures(repeated) != _figures(done):
+            raise PluginError("the results differ")
+    except ClearspecError as error:
+        raise PluginError(
+            f"{product.id} does not settle the same from its own record ({error}). Its method may "
+            "use rows that it does not name, or something besides its inputs. Tell its author."
+        ) from None
+    # Other rows of a positions file may have brought in products that this settlement lacks.
+    draft["specs"] = {n: x for n, x in draft["specs"].items() if n in again.products}
+    draft["calendars"] = {n: x for n, x in draft["calendars"].items() if n in again.calendars}
+    rules = [version.rules for each in again.products.values() for version in each.versions]
+    used = {CORE, *map(registry().owner, (*_components(tuple(rules)), *job.inputs.readers))}
+    versions = {name: registry().plugins[name].version for name in sorted(used)}
+    found = outcome(again, repeated)
+    return sealed({"format": RECORD_FORMAT, "software": versions, **draft, **found})
+
+
+def _figures(done: Settlement) -> list[Any]:
+    return [*done.prices["price"], *([] if done.flows is None else done.flows["amount"])]
+
+
+def _components(value: Any) -> Iterator[Component]:
+    if isinstance(value, Component):
+        yield value
+    parts = vars(value).values() if isinstance(value, Terms) else value
+    for part in parts if isinstance(value, Terms | tuple) else ():
+        yield from _components(part)
+
+
+def _input(inputs: Inputs, name: str) -> dict[str, Any]:
+    table = inputs.tables[name]
+    if name in inputs.used:
+        table = table.iloc[np.unique(np.concatenate(inputs.used[name])).astype(np.int64)]
+    names = {path: Path(path).name for path in table["file"].cat.categories}
+    table = table.assign(file=pd.Categorical(table["file"].map(names)))
+    files = [
+        {"name": item.file_name, "sha256": item.sha256}
+        for item in inputs.sources(name)
+        if isinstance(item, Source)
+    ]
+    return {"files": files, "given": name in inputs.given, **stored.store_table(table)}

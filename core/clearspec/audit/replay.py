@@ -1,0 +1,80 @@
+"""Settles again from a record alone."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from clearspec.audit import stored
+from clearspec.audit.record_file import Record
+from clearspec.audit.trace import Trace
+from clearspec.calendars.calendar import Calendar
+from clearspec.clearing import cash
+from clearspec.clearing.settlement import Order, Settlement, settlement
+from clearspec.data.inputs import Inputs
+from clearspec.data.layout import Layout
+from clearspec.errors import ClearspecWarning, InputError
+from clearspec.job import Job
+from clearspec.spec.product import Product
+
+
+class _Library:
+    def __init__(self, record: Record) -> None:
+        self._products = {n: stored.load_product(n, x) for n, x in record["specs"].items()}
+        self._calendars = {n: stored.load_calendar(n, x) for n, x in record["calendars"].items()}
+
+    def product(self, name: str) -> Product:
+        return self._products[name]
+
+    def calendar(self, name: str) -> Calendar:
+        return self._calendars[name]
+
+
+@dataclass
+class _Inputs(Inputs):
+    held: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def has(self, name: str) -> bool:
+        return name in self.held
+
+    def table(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str] = ()) -> pd.DataFrame:
+        if layout.name not in self.held:
+            raise InputError(f"the record has no {layout.name}.")
+        return self.tables.setdefault(layout.name, self.held[layout.name])
+
+
+def replay(record: Record) -> tuple[Job, Settlement]:
+    asked, tables = record["order"], record["inputs"]
+    inputs = _Inputs(
+        {name: [] for name, table in tables.items() if table["given"]},
+        no_dividends=asked["no_dividends"],
+        rate=asked["rate"],
+        held={name: stored.load_table(table) for name, table in tables.items()},
+    )
+    job = Job(_Library(record), inputs, Trace(), accept=frozenset(asked["accept"]))
+    order = Order(
+        date.fromisoformat(asked["first"]),
+        date.fromisoformat(asked["last"]),
+        asked["start"] and date.fromisoformat(asked["start"]),
+        asked["final_price"] and Decimal(asked["final_price"]),
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ClearspecWarning)
+        return job, settlement(job, job.product(asked["product"]), order)
+
+
+def outcome(job: Job, done: Settlement) -> dict[str, Any]:
+    """The sections of a record that follow from the others."""
+    tables = {"final_prices": done.prices}
+    if done.flows is not None:
+        tables |= {"cash_flows": done.flows, "totals": cash.totals(done.flows)}
+    return {
+        "overrides": job.overrides(),
+        "results": {name: stored.store_result(table) for name, table in tables.items()},
+        "trace": job.trace.entries(),
+    }

@@ -1,0 +1,72 @@
+"""What `spec diff` found, for a reviewer to read and sign."""
+
+import textwrap
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from clearspec.audit.impact import Effect
+from clearspec.audit.trace import aligned
+from clearspec.data.output import cell_text
+from clearspec.spec.proposal import Reached
+
+_SHOWN = 5
+
+
+@dataclass
+class Review:
+    """True if anything differs. Print it, or take its `table()`."""
+
+    _title: str
+    _reached: list[Reached]
+    _effects: list[Effect]
+    _adopted: date | None
+
+    def __bool__(self) -> bool:
+        return bool(self._reached)
+
+    def table(self) -> pd.DataFrame:
+        """Each changed term, each product reached, then each replayed figure that moves."""
+        rows: list[tuple[object, ...]] = []
+        for entry in self._reached:
+            rows += [
+                (
+                    entry.new_id,
+                    d.term,
+                    d.old,
+                    d.new,
+                    None,
+                    d.applies,
+                    d.retroactive(self._adopted),
+                    entry.via,
+                )
+                for d in entry.differences
+            ] or [(entry.new_id, None, None, None, None, None, None, entry.via)]
+        for effect in self._effects:
+            rows.append((effect.product, effect.what, None, None, None, None, None, str(effect)))
+            rows += [
+                (effect.product, effect.what, *move[1:], move[0], None, None)
+                for move in effect.moves
+            ]
+        names = ["product", "term", "old", "new", "difference", "applies", "retroactive", "note"]
+        return pd.DataFrame(rows, columns=names, dtype=object)
+
+    def __str__(self) -> str:
+        out = [self._title] + ([] if self else ["No difference in meaning."])
+        for entry in self._reached:
+            out += ["", f"{entry.new_id}: {entry.via}" if entry.via else entry.new_id]
+            for difference in entry.differences:
+                out.append(f"  {difference.term}: {difference.old} -> {difference.new}")
+                if difference.first:
+                    past = difference.retroactive(self._adopted)
+                    words = {"yes": " RETROACTIVE: it changes rules already in force.", "no": ""}
+                    source = f" Source: {difference.source}." * bool(difference.source)
+                    warning = words.get(past, f" Retroactive {past}.")
+                    out.append(f"    Applies {difference.applies}.{source}{warning}")
+        for effect in self._effects:
+            out += ["", f"{effect.product}. {effect}" if effect.product else str(effect)]
+            if moves := [list(map(cell_text, move)) for move in effect.moves[:_SHOWN]]:
+                rows = aligned([["largest", "old", "new", "difference"], *moves])
+                out += [f"  {row}" for row in rows]
+        return "\n".join(textwrap.fill(line, 100, subsequent_indent="      ") for line in out)

@@ -1,0 +1,55 @@
+"""Faults in a spec that is valid, but that a reviewer should not pass."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from clearspec.calendars.calendar import Calendar
+from clearspec.instruments.ladder import band_faults
+from clearspec.instruments.terms import ListedContract, Option
+from clearspec.numbers import plain
+from clearspec.spec.product import Product
+from clearspec.spec.resolve import members
+from clearspec.spec.yaml_reader import Document
+
+NOTICE_DAYS = 90
+
+
+def product_faults(product: Product, document: Document) -> Iterator[str]:
+    for version in product.versions:
+        if not isinstance(contract := version.rules.contract, ListedContract):
+            continue
+        ticks, strikes = (document.at(("contract", key)) for key in ("ticks", "strikes"))
+        yield from (f"{ticks}: ticks: {fault}" for fault in band_faults(contract.ticks))
+        if isinstance(contract, Option):
+            yield from (f"{strikes}: strikes: {x}" for x in band_faults(contract.strikes.bands))
+        coin = Decimal(1).scaleb(-contract.cash_rounding.places)
+        for band in contract.ticks:
+            if (worth := band.step * contract.multiplier.value) % coin:
+                yield (
+                    f"{ticks}: a tick of {band.step} is worth {plain(worth)} "
+                    f"{contract.multiplier.currency}, which is not a whole number of the smallest "
+                    f"coin, {coin}. Change the tick or the multiplier."
+                )
+    latest = ""
+    for number, amendment in enumerate(document.data.get("amendments") or ()):
+        at, day = document.at(("amendments", number)), amendment["effective"]
+        if not amendment.get("source"):
+            yield f"{at}: the amendment of {day} has no source. Name its circular."
+        if day < latest:
+            yield f"{at}: the amendment of {day} is out of order, after {latest}. Check the date."
+        latest = max(latest, day)
+    everything = Document(document.path, document.data | {"omit": None})
+    choices = {"-".join(choice) for choice in members(everything)}
+    for name in document.data.get("omit") or ():
+        if name not in choices:
+            yield f"{document.at(('omit',))}: omit: the family has no member '{name}'."
+
+
+def running_out(calendar: Calendar, on: date) -> str:
+    if (calendar.known_until - on).days >= NOTICE_DAYS:
+        return ""
+    return (
+        f"Calendar {calendar.id} runs out on {calendar.known_until}, and nothing later will "
+        f"settle. Add the next holidays in a spec with 'adds_to: {calendar.id}'."
+    )
