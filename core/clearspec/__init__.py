@@ -13,11 +13,12 @@ from clearspec.hookspecs import hookimpl
 if TYPE_CHECKING:
     from clearspec.api.arguments import Options
     from clearspec.api.audit import report, spec_diff, verify
-    from clearspec.api.catalog import plugins, products, show
+    from clearspec.api.catalog import plugins, products, rules, show
     from clearspec.api.clearing import margin, project, settle, variation
     from clearspec.api.contracts import contracts, strikes, tick
     from clearspec.api.indices import index
     from clearspec.api.specs import spec_check, spec_schema
+    from clearspec.api.starters import plugin_new, spec_new
 
 __all__ = [
     "ClearspecError",
@@ -31,14 +32,17 @@ __all__ = [
     "hookimpl",
     "index",
     "margin",
+    "plugin_new",
     "plugins",
     "products",
     "project",
     "report",
+    "rules",
     "settle",
     "show",
     "spec_check",
     "spec_diff",
+    "spec_new",
     "spec_schema",
     "strikes",
     "tick",
@@ -49,9 +53,10 @@ __all__ = [
 # The verbs need pandas, so they are imported on first use: `--help` and plugins start quickly.
 _VERBS = {
     "arguments": ("Options",),
-    "catalog": ("plugins", "products", "show"),
+    "catalog": ("plugins", "products", "rules", "show"),
     "clearing": ("margin", "project", "settle", "variation"),
     "contracts": ("contracts", "strikes", "tick"),
+    "starters": ("plugin_new", "spec_new"),
     "indices": ("index",),
     "specs": ("spec_check", "spec_schema"),
     "audit": ("report", "spec_diff", "verify"),

@@ -13,9 +13,11 @@ def clearspec_calendars() -> list[type]:
 
 @hookimpl
 def clearspec_index_methods() -> list[type]:
+    from clearspec.indices import estimators
     from clearspec.indices.options import expiries, forwards, strip
 
-    return [strip.VarianceStrip, expiries.AsGiven, forwards.Parity, forwards.FuturePrice]
+    parts = [expiries.AsGiven, forwards.Parity, forwards.FuturePrice]
+    return [estimators.CloseToClose, strip.VarianceStrip, *parts]
 
 
 @hookimpl

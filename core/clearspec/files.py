@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -70,6 +70,16 @@ def write_file(path: PathLike, content: bytes | memoryview) -> None:
                 temporary.chmod(target.stat().st_mode)
         except OSError as error:
             raise _unwritable(path, error) from None
+
+
+def write_folder(folder: PathLike, texts: Mapping[str, str]) -> None:
+    """Write text files by their paths within a folder, which is made if need be."""
+    for name, text in texts.items():
+        try:
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise _unwritable(folder, error) from None
+        write_file(Path(folder, name), text.encode(errors="replace"))
 
 
 def _unwritable(path: PathLike, error: OSError) -> InputError:

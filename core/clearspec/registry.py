@@ -62,6 +62,10 @@ class Registry:
         del self.plugins[name]
         self._offers.clear()
 
+    def fault(self, plugin: str, what: str) -> None:
+        if what not in self.plugins[plugin].faults:
+            self.plugins[plugin].faults.append(what)
+
     def offers(self, hook: str) -> list[tuple[str, Any]]:
         """Each plugin's name with each thing that it offers through a hook."""
         if hook not in self._offers:
@@ -71,9 +75,7 @@ class Registry:
                 try:
                     found += [(impl.plugin_name, item) for item in _answer(hook, impl.function())]
                 except (Exception, SystemExit) as error:
-                    fault = f"failed in {hook} ({_described(error)})"
-                    if fault not in self.plugins[impl.plugin_name].faults:
-                        self.plugins[impl.plugin_name].faults.append(fault)
+                    self.fault(impl.plugin_name, f"failed in {hook} ({_described(error)})")
             self._offers[hook] = found
         return self._offers[hook]
 
@@ -96,9 +98,10 @@ class Registry:
             raise PluginError(claimed_twice(f"the kind '{kind}'", [p for p, _ in kinds[kind]]))
         return kinds[kind][0][1]
 
-    def owner(self, component: Component) -> str:
-        offers = self.offers(component.hook)
-        return next((name for name, offered in offers if offered is type(component)), CORE)
+    def owner(self, component: object) -> str:
+        """The plugin that offers a component, or its class."""
+        kind: Any = component if isinstance(component, type) else type(component)
+        return next((name for name, offered in self.offers(kind.hook) if offered is kind), CORE)
 
     def faults(self) -> list[str]:
         return [f"Plugin '{p.name}' {fault}." for p in self.plugins.values() for fault in p.faults]

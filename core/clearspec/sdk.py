@@ -10,6 +10,7 @@ from clearspec.data.reader import Reader
 from clearspec.data.source import Source
 from clearspec.indices.black76 import black76, implied_deviation
 from clearspec.indices.daily import DailyMethod, RealizedMethod, tabulate, trailing
+from clearspec.indices.estimators import CloseToClose
 from clearspec.indices.history import History
 from clearspec.indices.method import IndexMethod, NoValue
 from clearspec.indices.options.book import Book
@@ -25,18 +26,20 @@ from clearspec.instruments.final_price import FinalPriceRule
 from clearspec.instruments.series import Series
 from clearspec.instruments.terms import ContractType, Future, ListedContract, Option
 from clearspec.spec.component import Component, Terms
-from clearspec.spec.fields import Clock, Money, Number, Percent, Positive, Rounding
+from clearspec.spec.fields import Clock, Day, Money, Number, Percent, Positive, Rounding
 
 __all__ = [
     "Book",
     "Calendar",
     "Carry",
     "Clock",
+    "CloseToClose",
     "Column",
     "Component",
     "ContractType",
     "DailyMethod",
     "DateRule",
+    "Day",
     "DaySource",
     "Expiry",
     "ExpirySelection",

@@ -25,7 +25,7 @@ from clearspec.audit.review import Review
 from clearspec.audit.verifying import DIFFERS, findings
 from clearspec.data.inputs import Inputs, Tables
 from clearspec.errors import InputError
-from clearspec.files import PathLike
+from clearspec.files import PathLike, write_folder
 from clearspec.job import Job
 from clearspec.spec.catalog import SUFFIXES
 from clearspec.spec.proposal import between_dates, between_specs
@@ -91,7 +91,7 @@ def spec_diff(
     job.voice_doubts()
     review = Review(title, proposal.reached, effects, day)
     if report is not None:
-        pages.write(report, {"index.html": pages.review_page(review, job.inputs)})
+        write_folder(report, {"index.html": pages.review_page(review, job.inputs)})
     return review
 
 
@@ -116,12 +116,12 @@ def report(
             raise InputError(
                 f"{subjects[0]}: it fails `verify` ({failed[0]}), so it has no notice."
             )
-        pages.write(output, {"index.html": pages.notice_page(record)})
+        write_folder(output, {"index.html": pages.notice_page(record)})
         return
     catalog = open_catalog(specs)
     names: Sequence[str] = [catalog.product(name).id for name in subjects] or catalog.product_ids()
     day = None if on is None else to_day(on, "--on")
-    pages.write(output, pages.catalogue(Job(catalog, Inputs({})), names, day))
+    write_folder(output, pages.catalogue(Job(catalog, Inputs({})), names, day))
 
 
 def _is_record(given: PathLike) -> bool:

@@ -1,11 +1,15 @@
 """Verbs that describe what is installed."""
 
+from datetime import date
+from typing import Any
+
 import pandas as pd
 
 from clearspec.api.arguments import Folders, When, open_catalog, to_day, verb
 from clearspec.errors import SpecError, warn
 from clearspec.files import PathLike
 from clearspec.registry import HOOKS, registry
+from clearspec.spec.describe import as_data
 from clearspec.spec.term_sheet import calendar_sheet, term_sheet
 
 
@@ -34,6 +38,13 @@ def show(product: PathLike, *, on: When | None = None, specs: Folders = ()) -> s
     if product in catalog.calendar_ids():
         return calendar_sheet(catalog.calendar(str(product)))
     return term_sheet(catalog.product(product), None if on is None else to_day(on, "--on"))
+
+
+@verb
+def rules(product: PathLike, *, on: When | None = None, specs: Folders = ()) -> dict[str, Any]:
+    """The rules in force `on` a day, or the latest, as a spec would write them out in full."""
+    version = open_catalog(specs).product(product).version(to_day(on, "--on") if on else date.max)
+    return dict(as_data(version.rules))
 
 
 @verb

@@ -52,7 +52,7 @@ def spec_check(
     rows = [("", "invalid", problem) for problem in unreadable]
     for document in documents:
         names = [id_of(document)] if is_calendar(document) else catalog.product_ids([document])
-        for name in names:
+        for name in [name for name in names if name in files] or names:
             try:
                 failures, passed = _check(catalog, document, name, day)
                 rows += [(name, "failed", text) for text in failures] or [(name, "ok", passed)]
@@ -68,7 +68,7 @@ def _documents(catalog: Catalog, files: Sequence[PathLike]) -> tuple[list[Docume
         return catalog.documents(), catalog.unreadable
     documents, unreadable = [], []
     for given in files:
-        known = [document for document in catalog.documents() if id_of(document) == given]
+        known = [d for d in catalog.documents() if given in (id_of(d), *catalog.product_ids([d]))]
         documents += known
         for path in [] if known else spec_files(given) if os.path.isdir(given) else [given]:
             try:

@@ -51,7 +51,7 @@ class Effect:
         if self.currency and moves:
             old, new = (sum(pair[n] or 0 for pair in self.figures.values()) for n in (0, 1))
             more, less = sum(g for g in gaps if g > 0), -sum(g for g in gaps if g < 0)
-            said.append(f". Rises come to {more:,} and falls to {less:,}. ")
+            said.append(f". Increases total {more:,}, and decreases {less:,}. ")
             said.append(f"The total goes from {old:,} to {new:,}")
         elif gaps:
             mean = sum(map(abs, gaps), Decimal(0)) / len(gaps)

@@ -1,20 +1,18 @@
 """Static pages, each whole in itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from clearspec.audit import stored
 from clearspec.audit.record_file import Record
 from clearspec.audit.review import Review
 from clearspec.audit.sketch import Sketch, sketch
+from clearspec.audit.trace import are_figures
 from clearspec.data.inputs import Inputs
 from clearspec.data.output import cell_text
 from clearspec.data.source import Source
-from clearspec.errors import InputError
-from clearspec.files import PathLike, write_file
 from clearspec.instruments.listings import Schedule, is_listed
 from clearspec.job import Job
 from clearspec.spec.describe import about, amendments, lines
@@ -35,21 +33,14 @@ def _templates() -> Any:
         lstrip_blocks=True,
     )
     found.filters["cell"] = cell_text
-    found.tests["figure"] = lambda text: text.lstrip("-").replace(".", "", 1).isdigit()
+    found.filters["figure_columns"] = lambda rows: [
+        n for n, cells in enumerate(zip(*rows, strict=True)) if are_figures(map(cell_text, cells))
+    ]
     return found
 
 
 def _page(template: str, **values: Any) -> str:
     return str(_templates().get_template(f"{template}.html").render(**values))
-
-
-def write(folder: PathLike, pages: Mapping[str, str]) -> None:
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make the folder ({error.strerror}).") from None
-    for name, page in pages.items():
-        write_file(Path(folder, name), page.encode(errors="replace"))
 
 
 def _file_name(product: str) -> str:

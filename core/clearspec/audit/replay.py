@@ -1,14 +1,9 @@
 """Settles again from a record alone."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any
-from zoneinfo import ZoneInfo
-
-import pandas as pd
 
 from clearspec.audit import stored
 from clearspec.audit.record_file import Record
@@ -16,9 +11,8 @@ from clearspec.audit.trace import Trace
 from clearspec.calendars.calendar import Calendar
 from clearspec.clearing import cash
 from clearspec.clearing.settlement import Order, Settlement, settlement
-from clearspec.data.inputs import Inputs
-from clearspec.data.layout import Layout
-from clearspec.errors import ClearspecWarning, InputError
+from clearspec.data.inputs import HeldInputs
+from clearspec.errors import ClearspecWarning
 from clearspec.job import Job
 from clearspec.spec.product import Product
 
@@ -35,22 +29,9 @@ class _Library:
         return self._calendars[name]
 
 
-@dataclass
-class _Inputs(Inputs):
-    held: dict[str, pd.DataFrame] = field(default_factory=dict)
-
-    def has(self, name: str) -> bool:
-        return name in self.held
-
-    def table(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str] = ()) -> pd.DataFrame:
-        if layout.name not in self.held:
-            raise InputError(f"the record has no {layout.name}.")
-        return self.tables.setdefault(layout.name, self.held[layout.name])
-
-
 def replay(record: Record) -> tuple[Job, Settlement]:
     asked, tables = record["order"], record["inputs"]
-    inputs = _Inputs(
+    inputs = HeldInputs(
         {name: [] for name, table in tables.items() if table["given"]},
         no_dividends=asked["no_dividends"],
         rate=asked["rate"],

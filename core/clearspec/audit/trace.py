@@ -78,13 +78,17 @@ class Trace:
         return "\n".join(out).strip()
 
 
+def are_figures(cells: Iterable[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and all(c.lstrip("-").replace(".", "", 1).isdigit() for c in filled)
+
+
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Rows under a header as text columns, with numbers set to the right."""
     columns = []
     for cells in zip(*rows, strict=True):
         width = max(map(len, cells))
-        filled = [cell for cell in cells[1:] if cell]
-        numeric = filled and all(c.lstrip("-").replace(".", "", 1).isdigit() for c in filled)
+        numeric = are_figures(cells[1:])
         columns.append([cell.rjust(width) if numeric else cell.ljust(width) for cell in cells])
     return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 

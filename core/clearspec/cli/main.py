@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from clearspec.cli import audit, clearing, commands, specs
+from clearspec.cli import audit, clearing, commands, specs, starters
 from clearspec.cli.options import printed
-from clearspec.errors import ClearspecError, ClearspecWarning
+from clearspec.cli.plugged import add_plugin_commands
+from clearspec.errors import ClearspecError, ClearspecWarning, PluginError
 from clearspec.files import file_scope
 from clearspec.registry import CORE, registry
 
@@ -48,7 +49,28 @@ def _application(codes: list[int]) -> typer.Typer:
     app.add_typer(clearing.app)
     app.add_typer(audit.app)
     app.add_typer(specs.app, name="spec")
+    app.add_typer(starters.app, name="plugin")
     return app
+
+
+def _dispatch(arguments: Sequence[str], codes: list[int]) -> None:
+    app, word = _application(codes), arguments[0] if arguments else ""
+    command: Any = typer.main.get_command(app)
+    owners = {}
+    if word not in command.commands or word == "plugins":  # which reports their faults
+        owners = add_plugin_commands(app, command.commands)
+        command = typer.main.get_command(app)
+    try:
+        command.main(list(arguments), "clearspec")
+    except SystemExit as stop:
+        if stop.code:
+            raise
+    except (ClearspecError, MemoryError):
+        raise
+    except Exception as error:
+        if word not in owners:
+            raise
+        raise PluginError(f"Plugin '{owners[word]}': its command raised {error!r}.") from error
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -64,11 +86,7 @@ def run(arguments: Sequence[str]) -> int:
         warnings.showwarning = _show_warning
         try:
             with file_scope():
-                try:
-                    typer.main.get_command(_application(codes)).main(list(arguments), "clearspec")
-                except SystemExit as stop:
-                    if stop.code:
-                        raise
+                _dispatch(arguments, codes)
         except SystemExit as stop:
             return stop.code if isinstance(stop.code, int) else REFUSED
         except ClearspecError as error:

@@ -114,7 +114,7 @@ _GROUPS: dict[str, Callable[..., dict[str, Any]]] = {
 
 
 def table_command(
-    *groups: Group, exit_code: Callable[[Any], int] = lambda table: 0
+    *groups: Group, exit_code: Callable[[Any], int] | None = None
 ) -> Callable[[Callable[..., Any]], Callable[..., int]]:
     """Make a command of a function that returns a table, or text.
 
@@ -132,7 +132,7 @@ def table_command(
             style, output = options.pop("style"), options.pop("output")
             result = function(**given, **options)
             _emit(result, style, output, options.get("trace"))
-            return 0 if isinstance(result, str) else exit_code(result)
+            return exit_code(result) if exit_code else 0
 
         parameters = [
             parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)

@@ -52,3 +52,16 @@ def diff(
 def schema() -> Any:
     """Print the JSON Schema of spec files, for editors."""
     return json.dumps(clearspec.spec_schema(), indent=1)
+
+
+@app.command()
+@table_command("specs")
+def new(
+    kind: Annotated[str, Argument(metavar="[index|future|option]")] = "index",
+    id: Annotated[str | None, text("--id", "ID", "The new product's id.")] = None,
+    extends: Annotated[str | None, text("--extends", "ID", "Vary this product.")] = None,
+    underlying: Annotated[str | None, text("--underlying", "ID", "A contract's index.")] = None,
+    **options: Any,
+) -> Any:
+    """Print a commented spec to start from."""
+    return clearspec.spec_new(**arguments(locals())).rstrip()

@@ -126,6 +126,21 @@ class Inputs:
             warn(f"This calculation does not use {name}; that input was not read.")
 
 
+@dataclass
+class HeldInputs(Inputs):
+    """Tables that were checked earlier, such as a record's."""
+
+    held: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def has(self, name: str) -> bool:
+        return name in self.held
+
+    def table(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str] = ()) -> pd.DataFrame:
+        if layout.name not in self.held:
+            raise InputError(f"there is no table of {layout.name}.")
+        return self.tables.setdefault(layout.name, self.held[layout.name])
+
+
 def _reader_grid(
     source: Source, frame: pd.DataFrame, layout: Layout, symbols: Sequence[str]
 ) -> Grid:

@@ -34,9 +34,8 @@ class Reader(Component):
 def claimant(source: Source, input_name: str) -> Reader | None:
     found = []
     for plugin, offered in registry().offers(Reader.hook):
-        reader = offered()
-        with blame(reader):
-            if input_name in reader.gives and reader.recognises(source):
+        with blame(offered):
+            if input_name in offered.gives and (reader := offered()).recognises(source):
                 found.append((plugin, reader))
     if len(found) > 1:
         raise PluginError(claimed_twice(source.name, [plugin for plugin, _ in found]))

@@ -43,7 +43,13 @@ class Terms(BaseModel):
             return handler(given)
         given = dict(given)
         if (chosen := cls._choose(given)) is not cls:
-            return chosen.model_validate(given)
+            try:
+                return chosen.model_validate(given)
+            except ValidationError:
+                raise
+            except Exception as error:
+                problem = f"plugin '{registry().owner(chosen)}' cannot build it: {error!r}"
+                raise _invalid([(("kind",), problem)]) from None
         keys = [field.alias or name for name, field in cls.model_fields.items()]
         for key, field in zip(keys, cls.model_fields.values(), strict=True):
             choices = [x for part in get_args(field.annotation) for x in get_args(part) or [part]]

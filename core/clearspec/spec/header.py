@@ -5,13 +5,14 @@ from pydantic import Field, field_validator
 from clearspec.spec.component import Terms
 
 SPEC_FORMAT = 1
+ID = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,79}$"
 
 
 class Header(Terms):
     format: int = Field(description="The version of the spec format")
     id: str | None = Field(
         default=None,
-        pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,79}$",
+        pattern=ID,
         description="The name used in commands and other specs; the file's name by default",
     )
     name: str | None = Field(default=None, description="The name that people use")

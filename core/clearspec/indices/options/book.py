@@ -106,6 +106,8 @@ class Book:
 
     def fill(self, options: Mask, prices: Floats, reason: str) -> None:
         """Give these options a price. `prices` has one entry for each, in array order."""
+        if not np.all(prices > 0):
+            raise ValueError("a fill must be a positive price")
         self.price[options] = prices
         self.note(options, "filled", reason, self.price)
 

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from datetime import date, datetime
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -13,7 +14,7 @@ from clearspec.indices.options.expiries import ExpirySelection
 from clearspec.indices.options.filters import QuoteFilter
 from clearspec.indices.options.futures import Futures
 from clearspec.indices.run import Run
-from clearspec.registry import blame
+from clearspec.registry import blame, malformed
 from clearspec.spec.fields import Clock
 
 
@@ -48,6 +49,8 @@ class OptionMethod(IndexMethod):
         book._filter = chosen.kind
         with blame(chosen):
             chosen.apply(book, run)
+            if book.price.shape != book.listed.shape or np.isinf(book.price).any():
+                raise malformed(chosen, "it must leave a finite price, or NaN, for each option")
 
     def futures(self, run: Run) -> Futures:
         """The run's futures prices."""

@@ -1,0 +1,88 @@
+"""Verbs that write something to start from."""
+
+import re
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from clearspec.api.arguments import Folders, open_catalog, verb
+from clearspec.errors import InputError, SpecError
+from clearspec.files import PathLike, write_folder
+from clearspec.registry import registry
+from clearspec.spec.catalog import Catalog
+from clearspec.spec.describe import as_data
+from clearspec.spec.header import ID, SPEC_FORMAT
+from clearspec.spec.product import Product
+
+_TEMPLATES = Path(__file__).parents[1] / "starters"
+
+
+def _filled(template: Path, **values: Any) -> str:
+    import jinja2
+
+    text = template.read_text(encoding="utf-8")
+    settings: dict[str, Any] = {"keep_trailing_newline": True, "trim_blocks": True}
+    return str(jinja2.Template(text, **settings).render(format=SPEC_FORMAT, **values))
+
+
+@verb
+def spec_new(
+    kind: str = "index",
+    *,
+    id: str | None = None,
+    extends: str | None = None,
+    underlying: str | None = None,
+    specs: Folders = (),
+) -> str:
+    """A commented, valid spec for an `index`, `future` or `option`; or one that `extends`."""
+    if kind not in ("index", "future", "option"):
+        raise InputError(f"'{kind}': give index, future or option. --id names the product.")
+    catalog = open_catalog(specs)
+    name = id or f"my.{'variant' if extends else kind}"
+    if not re.fullmatch(ID, name) or name in catalog.product_ids():
+        raise InputError(f"--id {name}: choose a new id of letters, digits, dots and hyphens.")
+    if extends:
+        import yaml
+
+        parent = catalog.product(extends)
+        rules = {key: x for key, x in as_data(parent.version().rules).items() if x is not None}
+        terms = yaml.safe_dump(rules, sort_keys=False, default_flow_style=None, allow_unicode=True)
+        lines = re.sub(r"'([\d.:-]+|yes|no)'", r"\1", terms).splitlines()
+        return _filled(_TEMPLATES / "variant.yaml.in", id=name, parent=parent.id, lines=lines)
+    index = catalog.product(underlying) if underlying else _best_documented(catalog)
+    index.method()
+    calendar = index.version(date.max).rules.calendar
+    template = _TEMPLATES / f"{'index' if kind == 'index' else 'contract'}.yaml.in"
+    return _filled(template, id=name, kind=kind, calendar=calendar, underlying=index.id)
+
+
+def _best_documented(catalog: Catalog) -> Product:
+    """The installed index with the most published figures to check against."""
+    indices = []
+    for name in catalog.product_ids():
+        try:
+            indices += [p for p in [catalog.product(name)] if p.version().rules.index]
+        except SpecError:
+            continue
+    if not indices:
+        raise InputError(f"No index is installed to start from.{registry().absent()}")
+    return max(indices, key=lambda index: sum(len(each.expect) for each in index.examples))
+
+
+@verb
+def plugin_new(name: str, *, into: PathLike = ".") -> Path:
+    """Write an installable plugin in the folder `into/name`, and return that folder."""
+    if not re.fullmatch(r"[a-z][a-z0-9]{0,19}([-_][a-z0-9]{1,10}){0,2}", name):
+        raise InputError(f"'{name}': name a plugin in small letters and digits, such as acme.")
+    known = open_catalog()
+    if name in (*registry().plugins, *(each.split(".")[0] for each in known.product_ids())):
+        raise InputError(f"An installed plugin already uses the name '{name}'. Choose another.")
+    folder, package = Path(into, name), f"clearspec_{name.replace('-', '_')}"
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} is already there. Choose another name, or --into.")
+    files = {}
+    for template in sorted((_TEMPLATES / "plugin").rglob("*.in")):
+        path = template.relative_to(_TEMPLATES / "plugin").with_suffix("").as_posix()
+        files[path.replace("package", package)] = _filled(template, name=name, package=package)
+    write_folder(folder, files)
+    return folder

@@ -1,0 +1,200 @@
+"""A conformance suite. In a plugin's tests: `check_plugin("acme")`."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from clearspec.api.arguments import Options, When, open_catalog, start, to_day, to_moment, verb
+from clearspec.api.specs import spec_check
+from clearspec.audit.recording import make_record
+from clearspec.audit.trace import Trace, shown
+from clearspec.audit.verifying import DIFFERS, findings
+from clearspec.clearing.settlement import Order, settlement
+from clearspec.data.inputs import HeldInputs, Inputs
+from clearspec.errors import ClearspecError, ClearspecWarning
+from clearspec.files import PathLike
+from clearspec.indices.engine import calculate
+from clearspec.indices.run import Request
+from clearspec.instruments.listings import Schedule, is_listed
+from clearspec.job import Job
+from clearspec.registry import registry
+from clearspec.spec.product import Product
+
+__all__ = ["check_plugin", "check_product"]
+
+Change = Callable[[pd.DataFrame], pd.DataFrame]
+Figures = dict[date, Any]
+
+
+def check_plugin(name: str, cases: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+    """Run `check_product` on every product of an installed plugin.
+
+    `cases` has its arguments, by id, for products that have no example of their own.
+    """
+    folders = [
+        Path(x).resolve() for owner, x in registry().offers("clearspec_specs") if owner == name
+    ]
+    catalog = open_catalog()
+    own = [d for d in catalog.documents() if set(d.path.resolve().parents) & set(folders)]
+    if not catalog.product_ids(own) or registry().plugins[name].faults:
+        raise AssertionError(
+            f"No sound plugin '{name}' with products is installed.{registry().absent()}"
+        )
+    failures = [x for x in catalog.unreadable if any(str(folder) in x for folder in folders)]
+    for product in catalog.product_ids(own):
+        try:
+            check_product(product, **(cases or {}).get(product, {}))
+        except AssertionError as failure:
+            failures.append(str(failure))
+    if failures:
+        raise AssertionError("\n".join(failures))
+
+
+@verb
+def check_product(
+    product: PathLike,
+    *,
+    expiry: When | None = None,
+    start_day: When | None = None,
+    **options: Unpack[Options],
+) -> None:
+    """Raise `AssertionError`, naming each check that a product fails.
+
+    It runs on the inputs given, or else on the spec's first example. With inputs, a contract
+    needs an `expiry`, and a swap a `start_day` too.
+    """
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ClearspecWarning)
+        try:
+            failures = list(_failures(product, expiry, start_day, options))
+        except ClearspecError as error:
+            failures = [f"running: {error}"]
+    if failures:
+        raise AssertionError("\n".join(f"{product} fails on {failure}" for failure in failures))
+
+
+def _failures(
+    name: PathLike, expiry: When | None, start_day: When | None, options: Options
+) -> Iterator[str]:
+    checked = spec_check([name], specs=options.get("specs", ()))
+    yield from (f"examples and terms: {x}" for x in checked["detail"][checked["result"] != "ok"])
+    job, product = start(name, options)
+    if not job.inputs.given:
+        job, product = start(name, options | {"example": True})
+        expiry = expiry or to_moment(next(iter(product.examples[0].expect)), "expect")
+    if is_listed(product):
+        calendar = job.calendar(product)
+        first = max(calendar.known_from, calendar.known_until - timedelta(10 * 365))
+        days = Schedule(job, product).expiries(first, calendar.known_until)
+        if closed := [day for day in days if not calendar.is_open(day)]:
+            yield f"expiries: {closed[0]} is not a trading day."
+    order = None
+    if product.version().rules.contract:
+        day = to_day(expiry or "", "expiry")
+        order = Order(day, day, None if start_day is None else to_day(start_day, "start_day"))
+    trial = _Trial(job, product, order)
+    base = trial.figures(job)
+    if not base:
+        yield "running: the inputs give no value."
+        return
+    for check in (_repeating, _later_data, _row_order, _explanations, _records):
+        try:
+            problem = check(trial, base)
+        except ClearspecError as error:
+            problem = str(error)
+        if problem:
+            yield f"{check.__name__.replace('_', ' ').strip()}: {problem}"
+
+
+@dataclass
+class _Trial:
+    job: Job
+    product: Product
+    order: Order | None
+
+    def again(self, change: Change = lambda table: table, trace: Trace | None = None) -> Job:
+        """A new job on the tables that the first one read, each changed."""
+        given: Inputs = self.job.inputs
+        held = {name: change(table).reset_index(drop=True) for name, table in given.tables.items()}
+        inputs = HeldInputs(
+            given.given, no_dividends=given.no_dividends, rate=given.rate, held=held
+        )
+        return replace(self.job, inputs=inputs, trace=trace or self.job.trace, doubts={})
+
+    def figures(self, job: Job, explain: frozenset[date] = frozenset()) -> Figures:
+        if self.order:
+            return {self.order.last: settlement(job, self.product, self.order).prices["price"][0]}
+        table = calculate(job, self.product, Request(explain=explain)).dropna(subset="value")
+        return dict(zip(table["time"], table["value"], strict=True))
+
+
+def _gap(expected: Figures, found: Figures) -> str:
+    moved = (time for time, value in expected.items() if found.get(time) != value)
+    return next((f"{expected[time]} at {time} became {found.get(time)}." for time in moved), "")
+
+
+def _repeating(trial: _Trial, base: Figures) -> str:
+    return _gap(base, trial.figures(trial.again()))
+
+
+def _row_order(trial: _Trial, base: Figures) -> str:
+    backwards = trial.figures(trial.again(lambda table: table[::-1]))
+    shuffled = trial.figures(trial.again(lambda table: table.sample(frac=1, random_state=1)))
+    return _gap(base, backwards) or _gap(base, shuffled)
+
+
+def _dated_by(table: pd.DataFrame) -> str | None:
+    return next((name for name in ("time", "date", "ex_date") if name in table), None)
+
+
+def _later_data(trial: _Trial, base: Figures) -> str:
+    """Later rows are taken away; and since an example may have none, some are added."""
+    cut = sorted(base)[(len(base) - 1) // 2]
+    end = pd.Timestamp(
+        cut if isinstance(cut, datetime) else datetime.combine(cut, datetime.max.time())
+    )
+    calendar = trial.job.calendar(trial.product)
+    following = pd.Timestamp(calendar.shift(pd.Timestamp(max(base)).date(), 1))
+
+    def shortened(table: pd.DataFrame) -> pd.DataFrame:
+        return table[~(table[name] > end)] if (name := _dated_by(table)) else table
+
+    def lengthened(table: pd.DataFrame) -> pd.DataFrame:
+        if not (name := _dated_by(table)) or not table[name].max() < following:
+            return table
+        rows = table[table[name] == table[name].max()].copy()
+        rows[name] += following - rows[name].dt.normalize()
+        moving = rows.select_dtypes(float).columns.difference(["strike", "tenor", "position"])
+        rows[moving] *= 1.05
+        return pd.concat([table, rows])
+
+    earlier = {time: value for time, value in base.items() if pd.Timestamp(time) <= end}
+    return _gap(earlier, trial.figures(trial.again(shortened))) or _gap(
+        base, trial.figures(trial.again(lengthened))
+    )
+
+
+def _explanations(trial: _Trial, base: Figures) -> str:
+    time, trace = max(base), Trace()
+    gap = _gap(base, trial.figures(trial.again(trace=trace), frozenset([time])))
+    steps = [entry["value"] for entry in trace.entries() if "step" in entry]
+    if not gap and steps[-1:] != [shown(base[time])]:
+        return f"the value at {time} is {base[time]}, but its working ends with {steps[-1:]}."
+    return gap
+
+
+def _records(trial: _Trial, base: Figures) -> str:
+    if trial.order is None:
+        return ""
+    job = trial.again(trace=Trace())
+    record = make_record(
+        job, trial.product, trial.order, settlement(job, trial.product, trial.order)
+    )
+    return next(
+        (f"{check}: {why}" for check, result, why in findings(record) if result == DIFFERS), ""
+    )
