@@ -1,9 +1,38 @@
-"""Made-up option chains, priced independently of the package."""
+"""Made-up prices and option chains, worked out independently of the package."""
 
 import math
 from datetime import datetime
 
+import exchange_calendars
+import numpy as np
 import pandas as pd
+
+
+def bars(count):
+    """Daily bars on US trading days to 2015-02-06, with volatility that wanders."""
+    rng = np.random.default_rng(1)
+    days = exchange_calendars.get_calendar("XNYS", "2010-01-01", "2015-02-06").sessions[-count:]
+    sigma = 0.01 * np.exp(np.convolve(rng.normal(0, 0.1, count + 29), np.ones(30), "valid"))
+    paths = 200 * np.exp(
+        np.cumsum(rng.normal(0, sigma[:, None] / 5, (count, 25))).reshape(count, 25)
+    )
+    columns = {
+        "open": paths[:, 0],
+        "high": paths.max(1),
+        "low": paths.min(1),
+        "close": paths[:, -1],
+    }
+    return pd.DataFrame(columns, days.rename("date")).round(2)
+
+
+def minutes(days, vol=0.2, noise=0.0):
+    """Minute prices from 09:55 to 15:30 on Indian trading days, with this volatility."""
+    rng = np.random.default_rng(2)
+    dates = exchange_calendars.get_calendar("XBOM", "2025-02-03", "2025-09-30").sessions[:days]
+    times = np.add.outer(dates.to_numpy(), np.arange(595, 931).astype("m8[m]")).ravel()
+    logs = np.cumsum(rng.normal(0, vol / math.sqrt(252 * 335), len(times)))
+    prices = 20_000 * np.exp(logs + rng.normal(0, noise, len(times)))
+    return pd.DataFrame({"time": times, "price": prices.round(2)})
 
 
 def black(forward, strike, deviation, side):

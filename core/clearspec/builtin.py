@@ -17,7 +17,8 @@ def clearspec_index_methods() -> list[type]:
     from clearspec.indices.options import expiries, forwards, strip
 
     parts = [expiries.AsGiven, forwards.Parity, forwards.FuturePrice]
-    return [estimators.CloseToClose, strip.VarianceStrip, *parts]
+    daily = [estimators.CloseToClose, estimators.Parkinson, estimators.GarmanKlass]
+    return [*daily, strip.VarianceStrip, *parts]
 
 
 @hookimpl

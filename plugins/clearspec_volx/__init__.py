@@ -14,6 +14,7 @@ def clearspec_specs() -> list[Path]:
 
 @hookimpl
 def clearspec_index_methods() -> list[type]:
-    from clearspec_volx import realvol
+    from clearspec_volx import forecasts, realtime, realvol
 
-    return [realvol.RealVol]
+    daily = [realvol.RealVol, realvol.Var, realvol.Vov, realvol.Vcor, realvol.Dvol]
+    return [*daily, forecasts.Rough, forecasts.Hark, realtime.RealTime]

@@ -6,13 +6,16 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal, localcontext
-from typing import Any, ParamSpec, TypedDict, TypeVar
+from typing import Any, ParamSpec, TypedDict, TypeVar, Unpack
 from zoneinfo import ZoneInfo
+
+import pandas as pd
 
 from clearspec import limits
 from clearspec.audit.trace import SILENT, Trace
 from clearspec.data import dates, numerals
 from clearspec.data.inputs import NAMED, Given, Inputs, Table, Tables, expand
+from clearspec.data.layout import Layout
 from clearspec.data.options import ReadOptions
 from clearspec.data.source import Source
 from clearspec.errors import InputError, suggestion, warn
@@ -151,6 +154,22 @@ def start(product: PathLike, options: Options, **tables: Any) -> tuple[Job, Prod
     return job, found
 
 
+def start_several(
+    names: PathLike | Sequence[PathLike], options: Options
+) -> tuple[Job, list[Product]]:
+    """A family's id, or its file, stands for all its members."""
+    job, _ = start_job(options)
+    catalog = job.library
+    assert isinstance(catalog, Catalog)
+    given = [names] if isinstance(names, str | os.PathLike) else names
+    ids = dict.fromkeys(member for name in given for member in catalog.members(name))
+    if not ids:
+        raise InputError("Name a product. `clearspec products` lists them.")
+    if options.get("example"):
+        _use_example(job, catalog.product(next(iter(ids))))
+    return job, list(map(job.product, ids))
+
+
 def read_inputs(options: Options, tables: Mapping[str, Any]) -> Inputs:
     mark = options.get("decimal")
     if mark is not None and mark not in _MARKS:
@@ -175,6 +194,15 @@ def read_inputs(options: Options, tables: Mapping[str, Any]) -> Inputs:
         raise InputError("Give --rate or --rates, not both.")
     flat = None if rate is None else str(to_number(rate, "--rate", signed=True, percent=True))
     return Inputs(given, reading, bool(options.get("no_dividends")), flat)
+
+
+@verb
+def read_table(layout: Layout, given: Tables, **options: Unpack[Options]) -> pd.DataFrame:
+    """Read an input outside a calculation, as a plugin's command may. Times are taken as UTC."""
+    inputs = read_inputs(options, {layout.name: given})
+    table = inputs.table(layout, ZoneInfo("UTC"))
+    inputs.finish()
+    return table
 
 
 def example_inputs(product: Product, example: Example) -> dict[str, list[Given]]:

@@ -82,7 +82,10 @@ def project(
     start: When | None = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
-    """The index so far, and the final price if the remaining days have the volatility given."""
+    """The index so far, and the final price if the remaining days have the volatility given.
+
+    `elapsed` and `remaining` count the period's trading days, and `waiting` those before it.
+    """
     job, found = start_on(product, options)
     first = None if start is None else to_day(start, "--start")
     days = to_day(expiry, "--expiry"), first, to_day(on, "--on")

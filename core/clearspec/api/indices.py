@@ -1,5 +1,6 @@
 """The `index` verb."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
@@ -11,7 +12,7 @@ from clearspec.api.arguments import (
     Figure,
     Options,
     When,
-    start,
+    start_several,
     to_moment,
     to_number,
     to_range,
@@ -33,7 +34,7 @@ _MOST_EXPLAINED = 10
 
 @verb
 def index(
-    product: PathLike,
+    product: PathLike | Sequence[PathLike],
     *,
     first: When | None = None,
     last: When | None = None,
@@ -49,26 +50,36 @@ def index(
 
     `first` and `last` bound the days. `at` stamps a single snapshot, or selects from a history.
     `terms` gives each expiry's sub-index. `compare` adds `published,difference,agrees`.
+    Several products, or a family, add a `product` column.
     """
-    job, found = start(product, options)
-    request = Request(*to_range(first, last), terms=terms)
-    if terms and (compare is not None or not isinstance(found.method(), OptionMethod)):
-        raise InputError("--terms is for an index of options, and does not go with --compare.")
-    if at is not None:
-        if first is not None or last is not None:
-            raise InputError("Give --at, or --from and --to, not both.")
-        request = replace(request, at=to_moment(at, "--at", job.calendar(found).zone))
-    table = _values(job, found, request)
+    job, products = start_several(product, options)
+    if len(products) > 1 and (compare is not None or (terms and plot)):
+        raise InputError("--compare, and a plot of --terms, are for one product at a time.")
+    if at is not None and (first is not None or last is not None):
+        raise InputError("Give --at, or --from and --to, not both.")
+    tables = {}
+    for found in products:
+        if terms and (compare is not None or not isinstance(found.method(), OptionMethod)):
+            raise InputError("--terms is for an index of options, and does not go with --compare.")
+        moment = None if at is None else to_moment(at, "--at", job.calendar(found).zone)
+        tables[found.id] = _values(job, found, Request(*to_range(first, last), moment, terms=terms))
     job.inputs.finish()
     job.voice_doubts()
-    _sum_up(job, found, table)
+    _sum_up(job, tables)
     if compare is not None:
-        table = _compared(job, found, table, compare, compare_column, tolerance)
-    table = _zoned(job, found, table)
+        tables[found.id] = _compared(
+            job, found, tables[found.id], compare, compare_column, tolerance
+        )
+    tables = {each.id: _zoned(job, each, tables[each.id]) for each in products}
+    table = tables[found.id]
+    if len(tables) > 1:
+        table = pd.concat(tables, names=["product"]).reset_index(level=0).reset_index(drop=True)
     if plot is not None:
-        from clearspec.audit.plots import plot_history, plot_terms
+        from clearspec.audit import plots
 
-        (plot_terms if terms else plot_history)(table, found.name, plot)
+        draw = plots.plot_terms if terms else plots.plot_history
+        title = found.name if len(tables) == 1 else f"{len(tables)} indices"
+        (draw if len(tables) == 1 else plots.plot_several)(table, title, plot)
     return table
 
 
@@ -118,8 +129,22 @@ def _compared(
     return table
 
 
-def _sum_up(job: Job, product: Product, table: pd.DataFrame) -> None:
+def _sum_up(job: Job, tables: dict[str, pd.DataFrame]) -> None:
     """Say why values are missing; refuse if all are."""
+    empty = ["The inputs hold nothing for the trading days asked for. Check the dates."]
+    refusals = [
+        "\n".join([f"{name} has no value.", *(_causes(table) or empty)])
+        for name, table in tables.items()
+        if table["value"].isna().all()
+    ]
+    if len(refusals) == len(tables):
+        raise InputError(refusals[0])
+    for name, table in tables.items():
+        for line in _causes(table) if len(table) else empty:
+            job.warn(f"{name}: {line}")
+
+
+def _causes(table: pd.DataFrame) -> list[str]:
     lines = []
     for status, rows in table[table["status"] != "ok"].groupby("status", sort=True):
         first, last = rows["time"].iloc[0], rows["time"].iloc[-1]
@@ -128,11 +153,7 @@ def _sum_up(job: Job, product: Product, table: pd.DataFrame) -> None:
         more = [f"... and {counted(len(reasons) - 3, 'more cause')}."] if len(reasons) > 3 else []
         causes = "".join(f"\n  {reason}" for reason in reasons[:3] + more if reason)
         lines.append(f"{status}: {len(rows):,} of {counted(len(table), 'value')} ({when}).{causes}")
-    if table["value"].isna().all():
-        empty = ["The inputs hold nothing for the trading days asked for. Check the dates."]
-        raise InputError("\n".join([f"{product.id} has no value.", *(lines or empty)]))
-    for line in lines:
-        job.warn(f"{product.id}: {line}")
+    return lines
 
 
 def _zoned(job: Job, product: Product, table: pd.DataFrame) -> pd.DataFrame:

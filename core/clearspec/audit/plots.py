@@ -65,6 +65,21 @@ def plot_history(table: pd.DataFrame, title: str, path: PathLike) -> None:
             axes.legend()
 
 
+def plot_several(table: pd.DataFrame, title: str, path: PathLike) -> None:
+    with chart(path, title) as axes:
+        for name, rows in table.groupby("product", sort=False):
+            marker = "o" if len(rows) < 60 else ""
+            axes.plot(
+                wall_clock(rows["time"]),
+                rows["value"].astype(float),
+                marker=marker,
+                ms=4,
+                label=name,
+            )
+        axes.set_ylabel("Index points")
+        axes.figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize="small")
+
+
 def plot_terms(table: pd.DataFrame, title: str, path: PathLike) -> None:
     """The term structure at up to six times, spread evenly to the last."""
     valued = table[table["value"].notna()]

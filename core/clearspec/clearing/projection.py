@@ -45,6 +45,7 @@ def projection(
     if rounding := contract.final_price.rounding:
         projected = rounding.apply(projected)
     trace.step("Projected final price", projected)
-    row = (product.id, expiry, on, len(past), remaining, partial, projected)
-    names = ["product", "expiry", "on", "elapsed", "remaining", "partial", "projected"]
+    waiting = len(run.calendar.days(on + timedelta(1), period[0] - timedelta(1)))
+    row = (product.id, expiry, on, len(past), remaining, partial, projected, waiting)
+    names = ["product", "expiry", "on", "elapsed", "remaining", "partial", "projected", "waiting"]
     return pd.DataFrame([row], columns=names)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 import clearspec
 from clearspec.cli.options import First, Last, Plot, Product, arguments, table_command, text
@@ -35,7 +35,7 @@ def show(
 @app.command()
 @table_command("inputs", "reading", "rules", "specs", "explain", exit_code=_differs)
 def index(
-    product: Product,
+    product: Annotated[list[str], Argument(metavar="PRODUCT...", help="Ids, families or files.")],
     first: First = None,
     last: Last = None,
     at: Annotated[
@@ -48,7 +48,7 @@ def index(
     plot: Plot = None,
     **options: Any,
 ) -> Any:
-    """Calculate an index."""
+    """Calculate one index, or several."""
     return clearspec.index(product, **arguments(locals()))
 
 

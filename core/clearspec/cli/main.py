@@ -73,17 +73,20 @@ def _dispatch(arguments: Sequence[str], codes: list[int]) -> None:
         raise PluginError(f"Plugin '{owners[word]}': its command raised {error!r}.") from error
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
-
-
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit code."""
     codes: list[int] = []
+    said: set[str] = set()
     printed.clear()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
     with warnings.catch_warnings():
-        warnings.simplefilter("default", ClearspecWarning)
-        warnings.showwarning = _show_warning
+        warnings.simplefilter("always", ClearspecWarning)
+        warnings.showwarning = show
         try:
             with file_scope():
                 _dispatch(arguments, codes)

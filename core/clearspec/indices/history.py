@@ -25,6 +25,7 @@ _NEIGHBOURS = timedelta(20)
 
 @lru_cache(maxsize=1 << 16)
 def log_ratio(now: Decimal, before: Decimal) -> Decimal:
+    """ln(now / before), remembered, since windows overlap."""
     return CONTEXT.divide(now, before).ln(CONTEXT)
 
 
@@ -59,6 +60,7 @@ class History:
             self._read_substitutes()
         self._dividends = Dividends(run, underlying)
         self._returns: dict[date, Decimal] = {}
+        self._bars: dict[date, Bar] = {}
         self._faults: dict[date, NoValue] = {}
         run.used(PRICES, ())
 
@@ -86,6 +88,11 @@ class History:
 
     def bar(self, day: date) -> Bar:
         """A day's open, high, low and close."""
+        if day not in self._bars:
+            self._bars[day] = self._bar(day)
+        return self._bars[day]
+
+    def _bar(self, day: date) -> Bar:
         if missing := [name for name in Bar.__annotations__ if name not in self._prices]:
             raise InputError(f"{self._file}: this index needs the columns {', '.join(missing)}.")
         bar = Bar(*(self._price(day, name) for name in Bar.__annotations__))

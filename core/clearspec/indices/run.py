@@ -54,6 +54,11 @@ class Run:
         """Whether the user has declared that no dividend is to be counted."""
         return self._job.inputs.no_dividends
 
+    @property
+    def derived(self) -> dict[Any, Any]:
+        """A cache for what is worked out from the inputs. Other products in the run share it."""
+        return self._job.inputs.derived
+
     def has(self, name: str) -> bool:
         """Whether an input was given."""
         return self._job.inputs.has(name)

@@ -22,7 +22,7 @@ class Ticks:
     def __init__(self, run: Run, symbols: Sequence[str] = ()) -> None:
         self._run = run
         self._table = run.table(TICKS, symbols)
-        derived, key = run._job.inputs.derived, (TICKS.name, id(self._table))
+        derived, key = run.derived, (TICKS.name, id(self._table))
         if key not in derived:
             priced = self._table[self._table["price"] > 0].drop_duplicates(["time", "price"])
             derived[key] = priced.sort_values("time", kind="stable")

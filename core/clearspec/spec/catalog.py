@@ -102,11 +102,19 @@ class Catalog:
     def calendar_ids(self) -> list[str]:
         return [id_of(document) for document in self.documents() if "days" in document.data]
 
-    def product(self, name: PathLike) -> Product:
+    def _id(self, given: PathLike) -> str:
+        name = os.fspath(given)
+        is_path = name not in self._claims and (name.lower().endswith(SUFFIXES) or os.sep in name)
+        return id_of(self.adopt(name)) if is_path else name
+
+    def members(self, given: PathLike) -> list[str]:
+        """The ids of a family's products; or one product's."""
+        name = self._id(given)
+        return self.product_ids(self._claims.get(name, [])) or [name]
+
+    def product(self, given: PathLike) -> Product:
         """The product with this id, or in the spec file at this path."""
-        name = os.fspath(name)
-        if name not in self._claims and (name.lower().endswith(SUFFIXES) or os.sep in name):
-            name = id_of(self.adopt(name))
+        name = self._id(given)
         if name not in self._products:
             self._products[name] = resolve(name, self._chain(name), self._references)
         return self._products[name]

@@ -42,8 +42,7 @@ def _adopt(catalog: Catalog, given: PathLike, in_place_of: str | None = None) ->
     """Bring in a file or a folder; and give the ids that it, or an id, stands for."""
     name = os.fspath(given)
     if name in (*catalog.product_ids(), *catalog.calendar_ids(), *map(id_of, catalog.documents())):
-        own = [d for d in catalog.documents() if id_of(d) == name and not is_calendar(d)]
-        return catalog.product_ids(own) or [name]
+        return catalog.members(name)
     if not os.path.exists(name) and not name.lower().endswith(SUFFIXES):
         catalog.product(name)
     if os.path.isdir(name):

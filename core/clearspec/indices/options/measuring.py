@@ -83,7 +83,7 @@ def measure(method: OptionMethod, run: Run, quotes: pd.DataFrame) -> pd.DataFram
     offers = Offers(quotes)
     plan = make_plan(method, run, offers.time, offers.expiry, offers.series, offers.names)
     terms = _blank(plan, run)
-    derived = run._job.inputs.derived
+    derived = run.derived
     rates = derived["rates"] = derived.get("rates") or Rates(run)
     terms["rate"] = rates.percent(plan.moment, plan.seconds)
     live = (plan.offer >= 0) & (plan.seconds > 0)
@@ -125,7 +125,7 @@ def _measure_book(
         book.fail(np.arange(len(batch)) == term, "conflicting-quotes", reason)
     for term, trace in traces.items():
         trace.step(f"T = {plan.seconds[batch[term]]} s / {method.days_per_year} days", years[term])
-        run._job.inputs.derived["rates"].explain(plan.moment[batch[term]], trace)
+        run.derived["rates"].explain(plan.moment[batch[term]], trace)
         trace.step("Rate r, % a year", rate[term])
         trace.step("Growth factor e^(rT)", growth[term])
         _explain_quotes(book, term, trace)

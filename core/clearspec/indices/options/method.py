@@ -55,7 +55,7 @@ class OptionMethod(IndexMethod):
     def futures(self, run: Run) -> Futures:
         """The run's futures prices."""
         key = (self.symbols, self.closes, run._request.at)
-        held = run._job.inputs.derived
+        held = run.derived
         if key not in held:
             held[key] = Futures(run, self.symbols, self.closes)
         found: Futures = held[key]

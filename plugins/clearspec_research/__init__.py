@@ -1,0 +1,29 @@
+"""Research: intraday estimators, and the papers' studies."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from clearspec import hookimpl
+
+
+@hookimpl
+def clearspec_specs() -> list[Path]:
+    here = Path(__file__).parent
+    checkout = here.parents[1] / "specs" / "research"
+    return [here / "specs" if (here / "specs").is_dir() else checkout]
+
+
+@hookimpl
+def clearspec_index_methods() -> list[type]:
+    from clearspec_research import intraday as methods
+
+    sampled = [methods.Sampled, methods.Filtered, methods.BandiRussell, methods.TwoScales]
+    return [*sampled, methods.CalendarDays]
+
+
+@hookimpl
+def clearspec_commands() -> dict[str, Callable[..., Any]]:
+    from clearspec_research.commands import app
+
+    return {"study": app}
