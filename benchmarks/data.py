@@ -30,6 +30,7 @@ def quotes(market, day, snapshots, strikes=(185, 128), step=12.5, untidy=0.03):
     deviation = (0.18 + 0.35 * away + 0.6 * away**2) * np.sqrt(years)
     d1 = away / deviation + deviation / 2
     value = sign * (forward * ndtr(sign * d1) - strike * ndtr(sign * (d1 - deviation)))
+    untidy = untidy * (np.abs(away) > 0.01)
     half = (0.05 + np.minimum(0.02 * value, 4)) * np.where(rng.random(value.shape) < untidy, 9, 1)
     bid = np.where(rng.random(value.shape) < untidy / 3, 0, np.maximum(value - half, 0))
     return pa.table(

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from clearspec.api.clearing import margin, project, settle, variation
     from clearspec.api.contracts import contracts, strikes, tick
     from clearspec.api.indices import index
+    from clearspec.api.live import Live
     from clearspec.api.specs import spec_check, spec_schema
     from clearspec.api.starters import plugin_new, spec_new
 
@@ -24,6 +25,7 @@ __all__ = [
     "ClearspecError",
     "ClearspecWarning",
     "InputError",
+    "Live",
     "Options",
     "PluginError",
     "SpecError",
@@ -57,6 +59,7 @@ _VERBS = {
     "clearing": ("margin", "project", "settle", "variation"),
     "contracts": ("contracts", "strikes", "tick"),
     "starters": ("plugin_new", "spec_new"),
+    "live": ("Live",),
     "indices": ("index",),
     "specs": ("spec_check", "spec_schema"),
     "audit": ("report", "spec_diff", "verify"),

@@ -3,6 +3,7 @@
 import difflib
 import warnings
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 
 
 class ClearspecError(Exception):
@@ -17,6 +18,10 @@ class InputError(ClearspecError):
     """An input file or argument cannot be used."""
 
 
+class UnsettledError(InputError):
+    """A refusal of some rows that the rest of their file might lift."""
+
+
 class PluginError(ClearspecError):
     """A plugin failed, or gave a result that cannot be published."""
 
@@ -25,9 +30,16 @@ class ClearspecWarning(UserWarning):
     """Something that a person should know, but that does not stop the run."""
 
 
+# A worker keeps its warnings here, for whoever collects its result.
+held_warnings: ContextVar[list[str] | None] = ContextVar("clearspec_warnings", default=None)
+
+
 def warn(message: str) -> None:
     """Tell the user something without stopping."""
-    warnings.warn(message, ClearspecWarning, stacklevel=2)
+    if (held := held_warnings.get()) is None:
+        warnings.warn(message, ClearspecWarning, stacklevel=2)
+    else:
+        held.append(message)
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:

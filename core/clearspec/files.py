@@ -4,7 +4,7 @@ import os
 import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -70,6 +70,11 @@ def write_file(path: PathLike, content: bytes | memoryview) -> None:
                 temporary.chmod(target.stat().st_mode)
         except OSError as error:
             raise _unwritable(path, error) from None
+
+
+def keep_file(path: PathLike, content: bytes | memoryview) -> None:
+    """Write a file whole, at once, so that it outlasts a failure of the run."""
+    Context().run(write_file, path, content)
 
 
 def write_folder(folder: PathLike, texts: Mapping[str, str]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from clearspec.audit.trace import SILENT, Trace
@@ -15,6 +16,12 @@ if TYPE_CHECKING:
     from clearspec.spec.product import Library, Product
 
 
+@dataclass(frozen=True)
+class Split:
+    scheduler: str | None = None
+    resume: Path | None = None
+
+
 @dataclass
 class Job:
     library: Library
@@ -22,6 +29,8 @@ class Job:
     trace: Trace = SILENT
     rules_as_of: date | None = None
     accept: frozenset[str] = frozenset()
+    # How large inputs may be split. Without it, every input is read whole.
+    split: Split | None = None
     products: dict[str, Product] = field(default_factory=dict)
     calendars: dict[str, Calendar] = field(default_factory=dict)
     # What each check on the inputs has found, and the operator's substitutions.

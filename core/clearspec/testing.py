@@ -15,7 +15,7 @@ from clearspec.audit.recording import make_record
 from clearspec.audit.trace import Trace, shown
 from clearspec.audit.verifying import DIFFERS, findings
 from clearspec.clearing.settlement import Order, settlement
-from clearspec.data.inputs import HeldInputs, Inputs
+from clearspec.data.inputs import Inputs
 from clearspec.errors import ClearspecError, ClearspecWarning
 from clearspec.files import PathLike
 from clearspec.indices.engine import calculate
@@ -87,6 +87,7 @@ def _failures(
     if not job.inputs.given:
         job, product = start(name, options | {"example": True})
         expiry = expiry or to_moment(next(iter(product.examples[0].expect)), "expect")
+    job.split = None
     if is_listed(product):
         calendar = job.calendar(product)
         first = max(calendar.known_from, calendar.known_until - timedelta(10 * 365))
@@ -121,9 +122,7 @@ class _Trial:
         """A new job on the tables that the first one read, each changed."""
         given: Inputs = self.job.inputs
         held = {name: change(table).reset_index(drop=True) for name, table in given.tables.items()}
-        inputs = HeldInputs(
-            given.given, no_dividends=given.no_dividends, rate=given.rate, held=held
-        )
+        inputs = Inputs(given.given, no_dividends=given.no_dividends, rate=given.rate, held=held)
         return replace(self.job, inputs=inputs, trace=trace or self.job.trace, doubts={})
 
     def figures(self, job: Job, explain: frozenset[date] = frozenset()) -> Figures:

@@ -38,7 +38,10 @@ class RealTime(IndexMethod):
         return trailing(day, self.days, run)
 
     def compute(self, run: Run) -> pd.DataFrame:
-        history, ticks = History(run, self.underlying), Ticks(run, self.underlying.symbols)
+        key = (self, run.calendar.id)
+        if key not in run.derived:  # a live feed comes here for every tick
+            run.derived[key] = History(run, self.underlying)
+        history, ticks = run.derived[key], Ticks(run, self.underlying.symbols)
         prices: dict[datetime, Decimal] = {}
         for day in run.days(ticks.first, ticks.last):
             own = dict(ticks.between(*(datetime.combine(day, t) for t in (time.min, time.max))))
@@ -71,7 +74,7 @@ class RealTime(IndexMethod):
                 run.doubt("jump", f"Ticks on {today} are implausibly far from the close, {close}.")
             move = log_ratio(price + dividend, close)
             total = newer + (1 - w) * oldest + move * move
-            level = (10_000 * self.days_per_year * total / self.days).sqrt()
+            level: Decimal = (10_000 * self.days_per_year * total / self.days).sqrt()
             if trace:
                 history.explain(self.period(last, run), trace)
                 trace.step(f"w, from the close at {since} to that at {until}", w)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal, localcontext
+from pathlib import Path
 from typing import Any, ParamSpec, TypedDict, TypeVar, Unpack
 from zoneinfo import ZoneInfo
 
@@ -20,7 +21,7 @@ from clearspec.data.options import ReadOptions
 from clearspec.data.source import Source
 from clearspec.errors import InputError, suggestion, warn
 from clearspec.files import PathLike, file_scope
-from clearspec.job import Job
+from clearspec.job import Job, Split
 from clearspec.numbers import CONTEXT
 from clearspec.registry import registry
 from clearspec.spec.catalog import Catalog
@@ -60,6 +61,8 @@ class Options(TypedDict, total=False):
     rules_as_of: When | None
     specs: Folders
     trace: Trace | None
+    scheduler: str | None
+    resume: PathLike | None
 
 
 def verb(function: Callable[P, R]) -> Callable[P, R]:
@@ -132,6 +135,7 @@ def start_job(
     catalog = open_catalog(options.get("specs", ()))
     accept = options.get("accept", ())
     as_of = options.get("rules_as_of")
+    resume = options.get("resume")
     job = Job(
         catalog,
         read_inputs(options, tables),
@@ -139,6 +143,7 @@ def start_job(
         None if as_of is None else to_day(as_of, "--rules-as-of"),
         frozenset(re.split("[ ,]+", accept if isinstance(accept, str) else ",".join(accept)))
         - {""},
+        Split(options.get("scheduler"), None if resume is None else Path(resume)),
     )
     if product is None:
         return job, None

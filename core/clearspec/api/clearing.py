@@ -58,7 +58,7 @@ def settle(
         None if final_price is None else to_number(final_price, "--final-price"),
     )
     if record is not None:
-        job.trace = job.trace or Trace()
+        job.trace, job.split = job.trace or Trace(), None  # a record needs the rows themselves
     done = settlement(job, found, order)
     if record is not None:
         from clearspec.audit.record_file import record_bytes

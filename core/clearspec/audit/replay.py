@@ -11,7 +11,7 @@ from clearspec.audit.trace import Trace
 from clearspec.calendars.calendar import Calendar
 from clearspec.clearing import cash
 from clearspec.clearing.settlement import Order, Settlement, settlement
-from clearspec.data.inputs import HeldInputs
+from clearspec.data.inputs import Inputs
 from clearspec.errors import ClearspecWarning
 from clearspec.job import Job
 from clearspec.spec.product import Product
@@ -31,7 +31,7 @@ class _Library:
 
 def replay(record: Record) -> tuple[Job, Settlement]:
     asked, tables = record["order"], record["inputs"]
-    inputs = HeldInputs(
+    inputs = Inputs(
         {name: [] for name, table in tables.items() if table["given"]},
         no_dividends=asked["no_dividends"],
         rate=asked["rate"],

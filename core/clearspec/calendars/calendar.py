@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
+from threading import RLock
 from zoneinfo import ZoneInfo
 
 from clearspec import limits
@@ -11,6 +12,9 @@ from clearspec.errors import InputError
 
 # Trading days between two dates, each with its closing time if that is not the regular one.
 Sessions = Callable[[date, date], Mapping[date, time | None]]
+
+
+_LOADING = RLock()
 
 
 @dataclass
@@ -34,6 +38,10 @@ class Calendar:
     def _cover(self, first: date, last: date) -> None:
         if self._asked[0] <= first and last <= self._asked[1]:
             return
+        with _LOADING:  # threads share a calendar
+            self._extend(first, last)
+
+    def _extend(self, first: date, last: date) -> None:
         first, last = min(first, self._asked[0]), max(last, self._asked[1])
         if first.year < limits.FIRST_DATE.year - 50 or last.year > limits.LAST_DATE.year + 50:
             raise InputError(
@@ -42,7 +50,7 @@ class Calendar:
             )
         if first.year not in self._years or last.year not in self._years:
             # Loading has a fixed cost, so a range that grows is at least doubled.
-            spare = min(max(2, len(self._years)), 20)
+            spare = min(max(1, len(self._years)), 20)
             years = range(first.year - spare, last.year + spare + 1)
             self._open = dict(self.sessions(date(years[0], 1, 1), date(years[-1], 12, 31)))
             self._days = sorted(self._open)
@@ -58,7 +66,8 @@ class Calendar:
         if first > last:
             return []
         self._cover(first, last)
-        return self._days[bisect_left(self._days, first) : bisect_right(self._days, last)]
+        days = self._days
+        return days[bisect_left(days, first) : bisect_right(days, last)]
 
     def shift(self, day: date, count: int) -> date:
         """The trading day `count` trading days after `day`; before it if `count` is negative."""

@@ -1,6 +1,7 @@
 """Where a calendar's trading days come from, before its spec corrects them."""
 
 from abc import abstractmethod
+from copy import copy
 from datetime import date, time, timedelta
 from functools import lru_cache
 from typing import Any, ClassVar
@@ -61,6 +62,35 @@ def _market(code: str) -> Any:
     return global_calendar_dispatcher._calendar_factories[exchange_calendars.resolve_alias(code)]
 
 
+def _narrowed(market: Any, first: date, last: date) -> Any:
+    """The same market, with its holiday rules cut to a range.
+
+    The library works each rule out over two centuries, which takes longer than a settlement.
+    """
+    import pandas as pd
+    from exchange_calendars.exchange_calendar import ExchangeCalendar, HolidayCalendar
+
+    if market.day is not ExchangeCalendar.day or market.__init__ is not ExchangeCalendar.__init__:
+        return market
+    start, end, whole = pd.Timestamp(first), pd.Timestamp(last), market.__new__(market)
+
+    def cut(holidays: Any) -> Any:
+        if type(holidays) is not HolidayCalendar:
+            return holidays
+        rules = list(map(copy, holidays.rules))
+        for rule in rules:
+            rule.start_date = max(pd.Timestamp(rule.start_date or start).tz_localize(None), start)
+            rule.end_date = min(pd.Timestamp(rule.end_date or end).tz_localize(None), end)
+        return HolidayCalendar([rule for rule in rules if rule.start_date <= rule.end_date])
+
+    terms = {
+        "regular_holidays": cut(whole.regular_holidays),
+        "special_closes": [(clock, cut(days)) for clock, days in whole.special_closes],
+        "special_opens": [],
+    }
+    return type(market.__name__, (market,), terms)
+
+
 @lru_cache(maxsize=64)
 def _sessions(code: str, first: date, last: date) -> dict[date, time | None]:
     market = _market(code)
@@ -70,7 +100,7 @@ def _sessions(code: str, first: date, last: date) -> dict[date, time | None]:
     if start >= end:
         return guessed
     # Explicit bounds: the library's defaults move with the clock.
-    built = market(start=start.isoformat(), end=end.isoformat())
+    built = _narrowed(market, start, end)(start=start.isoformat(), end=end.isoformat())
     days = {day: None for day in guessed if not start <= day <= end}
     early = built.closes[built.early_closes].dt.tz_convert(built.tz)
     return (

@@ -1,5 +1,6 @@
 """The entry point: builds the command tree, and turns refusals into exit codes."""
 
+import gc
 import os
 import signal
 import sys
@@ -108,8 +109,13 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # Stop as for Ctrl-C, so that no half-written file is left.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Start-up makes many objects that live to the end. Searching them for cycles is a fifth of a
+    # short run, so collect rarely, and not at exit.
+    gc.set_threshold(200_000)
     try:
-        sys.exit(run(sys.argv[1:]))
+        code = run(sys.argv[1:])
+        gc.freeze()
+        sys.exit(code)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except BrokenPipeError:  # a reader such as `head` has seen enough

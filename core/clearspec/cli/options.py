@@ -53,6 +53,8 @@ def _inputs(
     substitutes: Annotated[_Files, text("--substitutes", "FILE", "date,return,reason")] = None,
     accept: Annotated[_Files, text("--accept", "CHECK", "Go on despite a doubt.")] = None,
     inputs: Annotated[_Files, text("--input", "NAME=FILE", "What a plugin asks for.")] = None,
+    scheduler: Annotated[str | None, text("--scheduler", "ADDRESS", "A Dask cluster.")] = None,
+    resume: Annotated[str | None, text("--resume", "DIR", "Keep finished work here.")] = None,
     example: Annotated[bool, Option("--example", help="Use the spec's own example.")] = False,
 ) -> dict[str, Any]:
     given = dict(locals())

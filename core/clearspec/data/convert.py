@@ -1,10 +1,9 @@
 """Raw cells into typed columns. Day against month, and point against comma, are settled once
 for the whole file."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -19,10 +18,11 @@ from clearspec.data import dates, numerals
 from clearspec.data.grid import Grid
 from clearspec.data.layout import Column
 from clearspec.data.options import ReadOptions
-from clearspec.errors import InputError, listed
+from clearspec.errors import InputError, UnsettledError, listed
 from clearspec.numbers import exact
 
 _DATES, _NUMBERS = ("date", "time"), ("number", "percent", "decimal")
+_NO_TIME = np.datetime64("NaT", "us")
 _THOUSANDS = r"^\s*[-+]?[1-9]\d{0,2}\.\d{3}\s*$"
 # Our own CSV puts an apostrophe before text that a spreadsheet would run as a formula.
 FORMULA = r"'*[=+\-@\t\r]"
@@ -79,6 +79,8 @@ def _point_is_sure(grid: Grid, options: ReadOptions) -> bool:
 
 
 def _plain_numbers(cells: Any) -> Any:
+    if pa.types.is_dictionary(cells.type):
+        cells = cells.dictionary_decode()
     if _is_text(cells):
         cells = pc.if_else(pc.equal(cells, ""), None, cells)
     elif not (pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type)):
@@ -87,13 +89,19 @@ def _plain_numbers(cells: Any) -> Any:
         values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowException:
         return None
-    if (np.abs(values) >= limits.LARGEST_NUMBER).any():
+    if (
+        max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0))
+        >= limits.LARGEST_NUMBER
+    ):
         return None
     return numerals.without_noise(values)
 
 
 def _plain_dates(cells: Any, column: Column, zone: ZoneInfo) -> Any:
     """Arrow's own dates, and ISO text with no offset."""
+    if pa.types.is_dictionary(cells.type):
+        distinct = _plain_dates(cells.dictionary, column, zone)
+        return distinct if distinct is None else np.append(distinct, _NO_TIME)[_codes(cells)]
     if getattr(cells.type, "tz", None) and column.type == "time":
         cells = pc.local_timestamp(cells.cast(pa.timestamp(cells.type.unit, zone.key)))
     if _is_text(cells):
@@ -106,10 +114,20 @@ def _plain_dates(cells: Any, column: Column, zone: ZoneInfo) -> Any:
         values = cells.cast(pa.timestamp("us"), safe=_is_text(cells)).to_numpy(zero_copy_only=False)
     except pa.ArrowException:
         return None
-    end = np.datetime64(limits.LAST_DATE) + 1
-    if ((values < np.datetime64(limits.FIRST_DATE)) | (values >= end)).any():
+    known = (values[~np.isnat(values)] if cells.null_count else values).view(np.int64)
+    first, end = np.array([limits.FIRST_DATE, limits.LAST_DATE + timedelta(1)], "M8[us]").view(
+        np.int64
+    )
+    if len(known) and (known.min() < first or known.max() >= end):
         return None
-    return values.astype("M8[D]").astype("M8[us]") if column.type == "date" else values
+    dated = column.type == "date" and not pa.types.is_date(cells.type)
+    return values.astype("M8[D]").astype("M8[us]") if dated else values
+
+
+def _codes(cells: Any) -> Any:
+    """A dictionary array's indices, with one past the last for a null."""
+    codes = cells.indices.cast(pa.int32())
+    return (codes.fill_null(len(cells.dictionary)) if cells.null_count else codes).to_numpy()
 
 
 def _encoded(cells: Any) -> tuple[Any, list[str]]:
@@ -122,22 +140,31 @@ def _encoded(cells: Any) -> tuple[Any, list[str]]:
     if pa.types.is_floating(cells.dictionary.type):
         clean = numerals.without_noise(np.array(values, dtype=float).clip(-1e30, 1e30))
         values = [repr(value).removesuffix(".0") for value in clean.tolist()]
-    codes = cells.indices.cast(pa.int32()).fill_null(len(values)).to_numpy()
-    return codes, [*("" if value is None else str(value).strip() for value in values), ""]
+    return _codes(cells), [*("" if value is None else str(value).strip() for value in values), ""]
 
 
 def _texts(cells: Any, guarded: bool) -> Any:
-    codes, texts = _encoded(cells)
+    """Accounts are many, so their distinct texts are cleaned by Arrow."""
+    if not pa.types.is_dictionary(cells.type) or not _is_text(cells.dictionary):
+        codes, texts = _encoded(cells)
+        cells = pa.DictionaryArray.from_arrays(codes, pa.array(texts, pa.string()))
+    names = pc.utf8_trim_whitespace(cells.dictionary)
     if guarded:
-        texts = [t[1:] if t[:1] == "'" and re.match(FORMULA, t) else t for t in texts]
-    return _categories(codes, texts)
+        names = pc.replace_substring_regex(names, f"^'({FORMULA})", r"\1")
+    names = pc.if_else(pc.equal(names, ""), None, names).dictionary_encode()
+    codes = np.append(names.indices.fill_null(-1), -1).astype(np.int32).take(_codes(cells))
+    return pd.Categorical.from_codes(codes, pd.Index(names.dictionary, dtype="str"), validate=False)
 
 
 def _categories(codes: Any, values: Sequence[Any]) -> Any:
     known: dict[Any, int] = {}
     recoded = [-1 if v is None or v == "" else known.setdefault(v, len(known)) for v in values]
     kind = None if all(isinstance(value, str) for value in known) else object
-    return pd.Categorical.from_codes(np.array(recoded)[codes], pd.Index(list(known), dtype=kind))
+    return pd.Categorical.from_codes(
+        np.array(recoded, np.int8 if len(known) < 127 else np.int32).take(codes),
+        pd.Index(list(known), dtype=kind),
+        validate=False,
+    )
 
 
 def _distinct(column: Column, cells: Any) -> _Cells:
@@ -221,7 +248,7 @@ def _date_order(columns: list[_Cells], grid: Grid, options: ReadOptions) -> str:
     allowed = [order] if order else dates.ORDERS
     left, doubt = _settle(columns, grid, allowed, "the order of day and month", "--date-format")
     if doubt:
-        raise InputError(
+        raise UnsettledError(
             f"{doubt} could be {' or '.join(left)}, and no other date settles it. "
             f"Say which, as in --date-format {left[0]}."
         )
@@ -235,7 +262,7 @@ def _decimal_mark(columns: list[_Cells], grid: Grid, options: ReadOptions) -> st
         allowed = ["."]  # --decimal serves all of a run's files, and a clean one needs no help
     left, doubt = _settle(columns, grid, allowed, "the decimal mark", "the file")
     if doubt and not options.decimal:
-        raise InputError(
+        raise UnsettledError(
             f"{doubt} could have a decimal mark or a digit group, and no other number settles it. "
             "Give --decimal point or --decimal comma."
         )

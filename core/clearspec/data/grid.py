@@ -1,6 +1,5 @@
 """Any file or pandas table, as the raw cells of the columns that a layout asks for."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +17,7 @@ from clearspec.data.source import Source, check_line_lengths
 from clearspec.data.splitting import DELIMITERS, SPACES, first_lines, split_line, split_rows
 from clearspec.errors import InputError, warn
 
+_REPEATING = pa.dictionary(pa.int32(), pa.string())
 _FOOTERS = ("total", "sum", "source", "note", "disclaimer", "copyright", "©", "end of", "generated")
 
 
@@ -85,27 +85,39 @@ def _from_regular_text(
     names = [str(n) for n in range(len(header.labels))]
     # A value under no header means that the cells have shifted, so look at those columns too.
     unnamed = _unnamed_tail(header)
-    try:
-        table = csv.read_csv(
-            pa.BufferReader(source.utf8),
-            csv.ReadOptions(column_names=names, skip_rows=header.end),
-            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
-            csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                include_columns=[names[n] for n in dict.fromkeys([*columns, *unnamed])],
-            ),
-        )
-    except pa.ArrowInvalid:
+    text = dict.fromkeys(names, pa.string())
+    # Numbers can be parsed at once only where a point is sure to be a decimal point.
+    typed = text | {
+        names[n]: pa.float64() if column.type in ("number", "percent") else _REPEATING
+        for n, column in columns.items()
+    }
+    for types in (typed, text) if delimiter == "," else (text,):
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(source.utf8),
+                csv.ReadOptions(column_names=names, skip_rows=header.end, **source._parsing),
+                csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+                csv.ConvertOptions(
+                    column_types=types,
+                    null_values=[""],
+                    include_columns=[names[n] for n in dict.fromkeys([*columns, *unnamed])],
+                ),
+            )
+            break
+        except pa.ArrowInvalid:
+            continue
+    else:
         return None
     if any(table[names[n]].unique().to_pylist() != [""] for n in unnamed):
         return None
     if b'"' in source.utf8 and len(table) != len(source.utf8.splitlines()) - header.end:
         return None  # a quoted cell spans lines
     last = [cells[-1].as_py() for cells in table.columns] if len(table) else []
+    last = ["" if cell is None else str(cell) for cell in last]
     if not any(is_value(cell.strip()) for cell in last) or _is_footer(last):
         return None
-    cells = [(column, table[names[n]].combine_chunks()) for n, column in columns.items()]
-    return Grid(source.name, cells, np.arange(len(table)) + header.end + 1)
+    cells = [(column, _whole(table[names[n]])) for n, column in columns.items()]
+    return Grid(source.name, cells, np.arange(header.end + 1, len(table) + header.end + 1))
 
 
 def _unnamed_tail(header: Header) -> range:
@@ -180,21 +192,32 @@ def _from_parquet(source: Source, layout: Layout, symbols: Sequence[str]) -> Gri
     from pyarrow import parquet
 
     try:
-        file = parquet.ParquetFile(io.BytesIO(source.content))
-        names = file.schema_arrow.names
-        labels = [parquet_labels(name) for name in names]
+        stream = source._path if source._row_groups else pa.BufferReader(source.content)
+        about = parquet.read_metadata(stream)
+        fields = about.schema.to_arrow_schema()
+        labels = [parquet_labels(name) for name in fields.names]
         columns = match_columns(labels, layout, source.options, symbols, source.name)
-        if file.metadata.num_rows * len(columns) > limits.PARQUET_CELLS:
+        groups = source._row_groups or range(about.num_row_groups)
+        if sum(about.row_group(n).num_rows for n in groups) * len(columns) > limits.PARQUET_CELLS:
             raise InputError(
                 f"{source.name}: it unpacks to more than the limit of "
                 f"{limits.PARQUET_CELLS:,} cells. Split it."
             )
-        table = file.read([names[n] for n in columns])
+        names = [fields.names[n] for n in columns]
+        repeating = [
+            name for name in names if fields.field(name).type in (pa.string(), pa.large_string())
+        ]
+        file = parquet.ParquetFile(stream, metadata=about, read_dictionary=repeating)
+        table = file.read_row_groups(groups, names, use_threads=not source._row_groups)
         table.validate(full=True)
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
         raise InputError(f"{source.name}: cannot read the Parquet file ({error}).") from None
-    cells = [(column, table[names[n]].combine_chunks()) for n, column in columns.items()]
-    return Grid(source.name, cells, np.arange(len(table)) + 1)
+    cells = [(column, _whole(table[fields.names[n]])) for n, column in columns.items()]
+    return Grid(source.name, cells, np.arange(1, len(table) + 1))
+
+
+def _whole(cells: Any) -> Any:
+    return cells.chunk(0) if cells.num_chunks == 1 else cells.combine_chunks()
 
 
 def parquet_labels(name: str) -> list[str]:

@@ -8,7 +8,7 @@ from clearspec import limits
 from clearspec.data.dates import looks_like_date
 from clearspec.data.layout import Column, Layout, normal
 from clearspec.data.options import ReadOptions
-from clearspec.errors import InputError
+from clearspec.errors import InputError, UnsettledError
 
 SYMBOL = Column("symbol", "text", ("ticker", "index name", "underlying", "isin"), required=False)
 # Where a file keeps the day and the time of day apart.
@@ -38,9 +38,9 @@ def find_header(rows: Sequence[list[str]], layout: Layout, options: ReadOptions)
     names = [(column.required, set(_names(column, options))) for column in layout.columns]
     best, score = 0, (0, 0)
     for number, row in enumerate(rows):
-        cells = {normal(cell) for cell in row[: limits.COLUMNS]} - {""}
+        cells = {normal(cell) for cell in row[: limits.COLUMNS] if len(cell) < 200} - {""}
         matched = [required for required, spellings in names if cells & spellings]
-        if not any(map(looks_like_date, row[:20])) and (sum(matched), len(matched)) > score:
+        if (sum(matched), len(matched)) > score and not any(map(looks_like_date, row[:20])):
             best, score = number, (sum(matched), len(matched))
     if score == (0, 0):
         best = next((number for number, row in enumerate(rows) if any(row)), 0)
@@ -114,7 +114,7 @@ def match_columns(
 def check_symbols(found: Sequence[str], symbols: Sequence[str], name: str) -> None:
     """Refuse a file that names its symbols, none of them the one wanted."""
     if found and symbols and not set(map(normal, symbols)) & set(map(normal, found)):
-        raise InputError(
+        raise UnsettledError(
             f"{name}: it holds {', '.join(sorted(found)[:10])}, not {symbols[0]}. "
             "Check the file; if it is right, give its symbol with --symbol."
         )

@@ -59,6 +59,8 @@ class Inputs:
     options: ReadOptions = field(default_factory=ReadOptions)
     no_dividends: bool = False
     rate: str | None = None
+    # Tables that were checked earlier, such as a record's. They stand in for any files.
+    held: dict[str, pd.DataFrame] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     # For each table of which a calculation has named the rows it used, their positions.
     used: dict[str, list[Any]] = field(default_factory=dict)
@@ -69,12 +71,15 @@ class Inputs:
     _carried: dict[str, list[tuple[Source, pd.DataFrame]]] = field(default_factory=dict)
 
     def has(self, name: str) -> bool:
-        return name in self.given or name in self._carried
+        return name in self.given or name in self._carried or name in self.held
 
     def sources(self, name: str) -> Sequence[Given]:
         return self.given.get(name) or [source for source, _ in self._carried.get(name, ())]
 
     def table(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str] = ()) -> pd.DataFrame:
+        if layout.name in self.held:
+            self.tables[layout.name] = self.held[layout.name]
+            return self.held[layout.name]
         key = (layout.name, id(layout), zone.key, *symbols)
         if key not in self._cache:
             if not self.has(layout.name):
@@ -124,21 +129,6 @@ class Inputs:
             raise InputError(f"--column {name}={header}: no input has both. Check the two names.")
         for name in sorted(self.given.keys() - self.asked):
             warn(f"This calculation does not use {name}; that input was not read.")
-
-
-@dataclass
-class HeldInputs(Inputs):
-    """Tables that were checked earlier, such as a record's."""
-
-    held: dict[str, pd.DataFrame] = field(default_factory=dict)
-
-    def has(self, name: str) -> bool:
-        return name in self.held
-
-    def table(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str] = ()) -> pd.DataFrame:
-        if layout.name not in self.held:
-            raise InputError(f"there is no table of {layout.name}.")
-        return self.tables.setdefault(layout.name, self.held[layout.name])
 
 
 def _reader_grid(

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 import pandas as pd
@@ -45,6 +46,7 @@ class Layout:
     may_be_empty: bool = False
 
 
+@lru_cache(maxsize=4096)
 def normal(label: str) -> str:
     """A header without its case, spacing, punctuation, numbering or unit."""
     label = unicodedata.normalize("NFKD", label).casefold()

@@ -51,7 +51,10 @@ def without_noise(values: NDArray[np.float64]) -> NDArray[np.float64]:
     A value changes only if it has five decimals or more, is a float32 in full or to six places,
     and a number of seven digits gives that same float32. So 143.984375, in 64ths, stays.
     """
-    long = np.flatnonzero(np.rint(values * 1e4) / 1e4 != values)
+    rounded = values * 1e4
+    np.rint(rounded, out=rounded)
+    rounded /= 1e4
+    long = np.flatnonzero(rounded != values)
     long = long[np.abs(values[long]) > 1e-15]
     if not len(long):
         return values

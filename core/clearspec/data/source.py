@@ -7,10 +7,10 @@ import statistics
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO, Literal
+from typing import IO, Any, Literal
 
 import pandas as pd
 
@@ -38,6 +38,9 @@ class Source:
         self.file_name = Path(self.name).name
         self._path = None if content is not None or str(path) == "-" else Path(path)
         self._given = content
+        # Set where this is one piece of a large file, for one worker to read.
+        self._parsing: dict[str, Any] = {}
+        self._row_groups: Sequence[int] = ()
         if self._path:
             note_input(self._path)
 
@@ -50,6 +53,9 @@ class Source:
                 start = stream.read(_BLOCK)
                 if len(start) == _BLOCK and not start.strip(b"\0"):
                     raise InputError(f"{self.name}: this is not text. Give a CSV or xlsx file.")
+                if self._path and stream.seekable():
+                    stream.seek(0)
+                    return stream.read()
                 return start + stream.read()
         except OSError as error:
             raise InputError(f"{self.name}: cannot read it ({error.strerror}).") from None
@@ -101,7 +107,7 @@ class Source:
 
     @cached_property
     def format(self) -> Literal["text", "xlsx", "parquet"]:
-        if self.content.startswith(b"PAR1"):
+        if self._row_groups or self.content.startswith(b"PAR1"):
             return "parquet"
         if self.content.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError(f"{self.name}: an old or locked workbook. Save it as xlsx or CSV.")

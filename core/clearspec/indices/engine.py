@@ -25,16 +25,28 @@ def run_on(job: Job, product: Product, day: date) -> Run:
     return Run(job, product, Request(day, day, only=frozenset([day]), explain=explain), day, day)
 
 
-def calculate(job: Job, product: Product, request: Request) -> pd.DataFrame:
-    """An index's values in time order, with a `reason` for each that is not `ok`."""
+def _computed(runs: list[Run]) -> list[pd.DataFrame]:
+    if runs[0]._job.split and "quotes" in runs[0]._job.inputs.given:
+        from clearspec.streaming.history import streamed
+
+        if (parts := streamed(runs)) is not None:
+            return parts
     parts = []
-    memory: dict[str, Any] = {}
-    for first, last in product.spans(
-        request.first or limits.FIRST_DATE, request.last or limits.LAST_DATE
-    ):
-        method = product.method(first)
-        with blame(method):
-            part = method.compute(Run(job, product, request, first, last, memory))
+    for run in runs:
+        with blame(run.method):
+            parts.append(run.method.compute(run))
+    return parts
+
+
+def calculate(
+    job: Job, product: Product, request: Request, memory: dict[str, Any] | None = None
+) -> pd.DataFrame:
+    """An index's values in time order, with a `reason` for each that is not `ok`."""
+    parts, memory = [], {} if memory is None else memory
+    spans = product.spans(request.first or limits.FIRST_DATE, request.last or limits.LAST_DATE)
+    runs = [Run(job, product, request, first, last, memory) for first, last in spans]
+    for run, part in zip(runs, _computed(runs), strict=True):
+        method, first, last = run.method, run.first, run.last
         _check(method, part)
         days = [day_of(time) for time in part["time"]]
         parts.append(part[pd.Series([first <= d <= last for d in days], part.index, dtype=bool)])

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from clearspec.data.layout import where
 from clearspec.data.market_layouts import TICKS
@@ -16,26 +18,31 @@ from clearspec.numbers import exact
 _JUMP = 2
 
 
+def _in_order(table: pd.DataFrame, run: Run) -> tuple[Any, Any, Any]:
+    times, prices = table["time"].to_numpy(), table["price"].to_numpy()
+    if len(blank := np.flatnonzero(~(prices > 0))):
+        count = counted(len(blank), "tick")
+        run.warn(f"{where(table, blank[0])}: left out for lack of a price: {count}.")
+    if len(blank) == len(table):
+        raise InputError("The ticks have no prices. Check the file.")
+    rows = np.flatnonzero(prices > 0)
+    if len(rows) > 1:
+        rows = rows[~table.iloc[rows].duplicated(["time", "price"], keep="last").to_numpy()]
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    return rows, times[rows], prices[rows]
+
+
 class Ticks:
     """The run's ticks, in time order. A repeated row counts once; a price of 0 is no price."""
 
     def __init__(self, run: Run, symbols: Sequence[str] = ()) -> None:
         self._run = run
         self._table = run.table(TICKS, symbols)
-        derived, key = run.derived, (TICKS.name, id(self._table))
-        if key not in derived:
-            priced = self._table[self._table["price"] > 0].drop_duplicates(["time", "price"])
-            derived[key] = priced.sort_values("time", kind="stable")
-            if len(blank := np.flatnonzero(~(self._table["price"] > 0))):
-                count = counted(len(blank), "tick")
-                run.warn(f"{where(self._table, blank[0])}: left out for lack of a price: {count}.")
-        rows = derived[key]
-        if rows.empty:
-            raise InputError("The ticks have no prices. Check the file.")
-        self._rows = rows.index.to_numpy()
-        self._times, self._prices = rows["time"].to_numpy(), rows["price"].to_numpy()
-        self.first: date = rows["time"].iloc[0].date()
-        self.last: date = rows["time"].iloc[-1].date()
+        if TICKS.name not in run.derived or run.derived[TICKS.name][0] is not self._table:
+            run.derived[TICKS.name] = self._table, *_in_order(self._table, run)
+        _, self._rows, self._times, self._prices = run.derived[TICKS.name]
+        self.first: date = self._times[0].item().date()
+        self.last: date = self._times[-1].item().date()
         run.used(TICKS, ())
 
     def between(self, first: datetime, last: datetime) -> list[tuple[datetime, Decimal]]:

@@ -18,7 +18,7 @@ from clearspec.indices.options.book import Book
 from clearspec.indices.options.interpolation import needs_exact
 from clearspec.indices.options.method import OptionMethod
 from clearspec.indices.options.plan import Plan, make_plan
-from clearspec.indices.options.rates import Rates
+from clearspec.indices.options.rates import rates_of
 from clearspec.indices.options.stamping import stamped_quotes
 from clearspec.indices.run import Run
 from clearspec.numbers import exact
@@ -46,7 +46,8 @@ def _in_span(table: pd.DataFrame, run: Run) -> pd.DataFrame:
     first = np.datetime64(max(run.first - _LOOK_BACK, rules_start), "us")
     end = np.datetime64(run.last + timedelta(1), "us")
     times = table["time"].to_numpy()
-    if len(times) and first <= times.min() and times.max() < end:
+    ticks = times.view(np.int64)  # which are far quicker to compare
+    if len(times) and first.view(np.int64) <= ticks.min() and ticks.max() < end.view(np.int64):
         return table
     return table[(first <= times) & (times < end)]
 
@@ -83,9 +84,7 @@ def measure(method: OptionMethod, run: Run, quotes: pd.DataFrame) -> pd.DataFram
     offers = Offers(quotes)
     plan = make_plan(method, run, offers.time, offers.expiry, offers.series, offers.names)
     terms = _blank(plan, run)
-    derived = run.derived
-    rates = derived["rates"] = derived.get("rates") or Rates(run)
-    terms["rate"] = rates.percent(plan.moment, plan.seconds)
+    terms["rate"] = rates_of(run).percent(plan.moment, plan.seconds, run)
     live = (plan.offer >= 0) & (plan.seconds > 0)
     _fail(terms, live & np.isnan(terms["rate"]), "no-rate", "no rate is dated that day or before")
     live &= ~np.isnan(terms["rate"])
@@ -125,7 +124,7 @@ def _measure_book(
         book.fail(np.arange(len(batch)) == term, "conflicting-quotes", reason)
     for term, trace in traces.items():
         trace.step(f"T = {plan.seconds[batch[term]]} s / {method.days_per_year} days", years[term])
-        run.derived["rates"].explain(plan.moment[batch[term]], trace)
+        rates_of(run).explain(plan.moment[batch[term]], trace)
         trace.step("Rate r, % a year", rate[term])
         trace.step("Growth factor e^(rT)", growth[term])
         _explain_quotes(book, term, trace)

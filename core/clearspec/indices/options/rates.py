@@ -20,10 +20,9 @@ class Rates:
     """A flat rate, or curves that are linear in time between tenors and flat beyond them."""
 
     def __init__(self, run: Run) -> None:
-        self._run = run
         self._flat = run._job.inputs.rate
         if self._flat is not None:
-            self._say_unit(float(self._flat), f"--rate {self._flat}")
+            _say_unit(run, float(self._flat), f"--rate {self._flat}")
             return
         if not run.has(RATES.name):
             raise InputError("This index needs an interest rate. Give --rate PERCENT or --rates.")
@@ -33,7 +32,7 @@ class Rates:
         refuse_rows(distinct, twice, "this day and tenor have two different rates. Keep one.")
         if table.empty:
             raise InputError("The rates file has no rates in it. Check the file.")
-        self._say_unit(table["rate"].abs().max(), "The largest rate in the file")
+        _say_unit(run, table["rate"].abs().max(), "The largest rate in the file")
         curves = distinct.pivot(index="date", columns="tenor", values="rate")
         self._days = curves.index.to_numpy().astype("M8[D]")
         self._tenors = curves.columns.to_numpy(dtype=float)
@@ -41,23 +40,14 @@ class Rates:
         fresh = self._days[:, None] - pd.DataFrame(dated).ffill().to_numpy() <= _STALE
         self._curves = np.where(fresh, curves.ffill().to_numpy(), np.nan)
 
-    def _say_unit(self, rate: float, what: str) -> None:
-        if 0 < abs(rate) < 0.2:
-            self._run.warn(
-                f"{what} is taken as {rate:g}% a year. Rates are in per cent: "
-                f"if you mean {100 * rate:g}%, write {100 * rate:g}."
-            )
-        elif abs(rate) > 100:
-            raise InputError(f"{what}: a rate is in per cent, and at most 100.")
-
-    def percent(self, moments: Times, seconds: Integers) -> Floats:
+    def percent(self, moments: Times, seconds: Integers, run: Run) -> Floats:
         """The rate to each expiry, from the latest curve on or before the day; NaN if none."""
         if self._flat is not None:
             return np.full(len(seconds), float(self._flat))
         days = moments.astype("M8[D]")
         curve = np.searchsorted(self._days, days, side="right") - 1
         if ((days - self._days[curve] > _STALE) & (curve >= 0)).any():
-            self._run.warn("Some values use rates over 45 days old. Bring the rates up to date.")
+            run.warn("Some values use rates over 45 days old. Bring the rates up to date.")
         rates = np.full(len(seconds), np.nan)
         bounds = run_starts(curve)
         for first, stop in pairwise(bounds):
@@ -74,3 +64,20 @@ class Rates:
             points = zip(self._tenors, self._curves[curve], strict=True)
             title = f"Rates as of {self._days[curve]}: linear between tenors, and flat beyond"
             trace.table(title, ("days", "% a year"), [(t, r) for t, r in points if r == r])
+
+
+def _say_unit(run: Run, rate: float, what: str) -> None:
+    if 0 < abs(rate) < 0.2:
+        run.warn(
+            f"{what} is taken as {rate:g}% a year. Rates are in per cent: "
+            f"if you mean {100 * rate:g}%, write {100 * rate:g}."
+        )
+    elif abs(rate) > 100:
+        raise InputError(f"{what}: a rate is in per cent, and at most 100.")
+
+
+def rates_of(run: Run) -> Rates:
+    if Rates not in run.derived:
+        run.derived[Rates] = Rates(run)
+    found: Rates = run.derived[Rates]
+    return found

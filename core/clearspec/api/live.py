@@ -1,0 +1,109 @@
+"""Values as the data arrives."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple, Unpack
+
+import pandas as pd
+
+from clearspec.api.arguments import Figure, Options, When, start, to_moment, to_number, verb
+from clearspec.data.inputs import Table, expand, joined
+from clearspec.data.layout import Layout
+from clearspec.data.market_layouts import FUTURES, QUOTES, TICKS
+from clearspec.errors import InputError
+from clearspec.files import PathLike
+from clearspec.indices.engine import calculate
+from clearspec.indices.options.method import OptionMethod
+from clearspec.indices.options.rates import Rates
+from clearspec.indices.run import Request
+
+
+class Reading(NamedTuple):
+    """One value of an index, or None with the reason."""
+
+    time: date
+    value: Decimal | None
+    status: str
+    reason: str
+
+
+class Live:
+    """An index that takes one snapshot or tick at a time, and gives the batch's values.
+
+    The options are those of `index`, less the quotes or ticks. Use one object from one thread.
+    """
+
+    @verb
+    def __init__(self, product: PathLike, **options: Unpack[Options]) -> None:
+        self._job, self._product = start(product, options)
+        self._job.split = None
+        self._method, self._zone = self._product.method(), self._job.calendar(self._product).zone
+        self._memory: dict[str, Any] = {}
+        self._last = datetime.min
+
+    def _read(self, layout: Layout, given: Table) -> pd.DataFrame:
+        inputs, symbols = self._job.inputs, getattr(self._method, "symbols", ())
+        items = expand(layout.name, given, inputs.options)
+        table = joined([inputs.read(item, layout, self._zone, symbols) for item in items])
+        if table["time"].hasnans:
+            raise InputError(f"The {layout.name} need a time column.")
+        return table
+
+    @verb
+    def snapshot(self, quotes: Table, futures: Table | None = None) -> Reading:
+        """The value from one time's quotes. A future's price stands for the rest of its day."""
+        if not isinstance(self._method, OptionMethod):
+            raise InputError(f"{self._product.id} is not an index of options.")
+        inputs = self._job.inputs
+        inputs._carried.clear()
+        table = self._read(QUOTES, quotes)
+        if table["time"].nunique() != 1:
+            raise InputError("Give one snapshot at a time: these quotes have several times.")
+        if futures is not None:
+            earlier = [inputs.held[FUTURES.name]] if FUTURES.name in inputs.held else []
+            rows = joined([*earlier, self._read(FUTURES, futures)]).sort_values("time")
+            inputs.given[FUTURES.name] = []
+            inputs.held[FUTURES.name] = _still_needed(rows, table["time"].iloc[0])
+        if futures is not None or inputs._carried:
+            inputs._cache = {k: x for k, x in inputs._cache.items() if k[0] != FUTURES.name}
+            inputs.derived = {key: x for key, x in inputs.derived.items() if key is Rates}
+        return self._value(QUOTES, table)
+
+    @verb
+    def tick(self, time: When, price: Figure) -> Reading:
+        """The value at the underlying's latest price."""
+        moment = pd.DatetimeIndex([to_moment(time, "time", self._zone)]).as_unit("us")
+        cells = {"time": moment, "price": float(to_number(price, "price"))}
+        return self._value(TICKS, pd.DataFrame(cells | {"file": "tick", "line": 1}))
+
+    @verb
+    def add(self, **tables: Table) -> None:
+        """Add rows to slower inputs, such as `prices` after each close, `dividends` or `rates`."""
+        inputs = self._job.inputs
+        for name, table in tables.items():
+            inputs.given.setdefault(name, []).extend(expand(name, table, inputs.options))
+        inputs._cache, inputs.derived = {}, {}
+
+    def _value(self, layout: Layout, table: pd.DataFrame) -> Reading:
+        moment = table["time"].iloc[0].to_pydatetime()
+        if moment < self._last:
+            raise InputError(f"{moment} is before {self._last}. Give the data in time order.")
+        day, job = moment.date(), self._job
+        job.inputs.held[layout.name] = table
+        rows = calculate(job, self._product, Request(day, day), self._memory)
+        self._last = moment
+        job.voice_doubts()
+        job.doubts.clear()
+        for time, *rest in rows[list(Reading._fields)].to_numpy().tolist():
+            if pd.Timestamp(time) == moment:
+                timed = isinstance(time, datetime)
+                return Reading(moment.replace(tzinfo=self._zone) if timed else time, *rest)
+        raise InputError(f"{self._product.id} has no value for {moment}: it is closed, or daily.")
+
+
+def _still_needed(futures: pd.DataFrame, now: datetime) -> pd.DataFrame:
+    """Each future's last usable price up to now, and any later ones."""
+    price, bid, ask = (futures.reindex(columns=[name])[name] for name in ("price", "bid", "ask"))
+    usable = futures[(price > 0) | ((bid > 0) & (bid <= ask))]
+    latest = usable["time"].where(usable["time"] <= now).groupby(usable["expiry"]).transform("max")
+    return usable[~(usable["time"] < latest)].reset_index(drop=True)

@@ -1,0 +1,1 @@
+"""Long histories of quotes, worked on piece by piece."""
