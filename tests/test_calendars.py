@@ -1,9 +1,11 @@
 from datetime import date, time
 
+import exchange_calendars
 import pandas as pd
 import pytest
 
 import clearspec
+from clearspec.calendars.sources import LibraryDays
 from clearspec.sdk import DateRule
 from clearspec.spec.catalog import Catalog
 from conftest import SPY_2015, market, values
@@ -98,3 +100,11 @@ def test_settlement_past_the_last_known_day_waits_for_the_holidays(cli, write):
     assert cli(command, file).refused("known from 1980-01-01 to 2027-12-31", "adds_to")
     more = write("s/2028.yaml", "format: 1\nadds_to: us-equities\nknown_until: 2028-12-31")
     assert cli(command, file, "--specs", more.parent).code == 0
+
+
+@pytest.mark.parametrize("code", ["XNYS", "XEUR", "XBOM", "XLON"])
+def test_narrowed_holiday_rules_give_the_librarys_own_days(code):
+    built = exchange_calendars.get_calendar(code, "1999-01-01", "2026-12-31")
+    days = LibraryDays(code=code).sessions(date(1999, 1, 1), date(2026, 12, 31))
+    assert sorted(days) == list(built.sessions.date)
+    assert sorted(day for day in days if days[day]) == list(built.early_closes.date)

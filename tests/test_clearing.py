@@ -185,3 +185,19 @@ def test_a_final_price_on_the_wrong_scale_is_queried(cli):
     assert cli("settle nse.nvix-future --expiry 2014-03-04 --final-price 14.2").refused(
         "implausible"
     )
+
+
+@given(
+    st.lists(st.tuples(lots, st.decimals(0, 400, places=7)), min_size=1),
+    st.decimals(1, 400, places=6),
+)
+def test_whole_columns_round_as_decimal_does(trades, final):
+    rows = [("A", FUTURE, EXPIRY, "F", None, quantity, price) for quantity, price in trades]
+    exact = [(final - price) * 1000 * quantity for quantity, price in trades]
+    assert paid(FUTURE, book(*rows), final) == [
+        x.quantize(Decimal("0.01"), "ROUND_HALF_UP") for x in exact
+    ]
+
+
+def test_a_price_with_six_decimals_is_not_taken_for_noise():
+    assert paid(FUTURE, book(("A", FUTURE, EXPIRY, "F", None, 1000, "205.429993")), "205.43") == [7]

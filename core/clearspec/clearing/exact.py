@@ -83,7 +83,7 @@ class Exact:
         if self.places <= rounding.places:
             return Exact(self.at(rounding.places), rounding.places)
         unit = 10 ** (self.places - rounding.places)
-        size = np.abs(widened(self.units, 2 * unit))
+        size = np.abs(widened(self.units, max(largest(self.units), 2 * unit)))
         whole, twice_rest = size // unit, size % unit * 2
         up = {
             "down": twice_rest < 0,

@@ -14,8 +14,8 @@ import numpy as np
 
 from clearspec.errors import ClearspecError
 
-_SMALL = 6  # short legs
-_ROUNDS = 40
+_SMALL = 16  # short legs
+_ROUNDS = 60
 _NOISE = 1e-9
 
 

@@ -138,7 +138,9 @@ def _encoded(cells: Any) -> tuple[Any, list[str]]:
             cells = pa.array(map(str, cells), pa.string()).dictionary_encode()
     values = cells.dictionary.to_pylist()
     if pa.types.is_floating(cells.dictionary.type):
-        clean = numerals.without_noise(np.array(values, dtype=float).clip(-1e30, 1e30))
+        clean = numerals.without_noise(
+            np.array(values, dtype=float).clip(-1e30, 1e30), printed=False
+        )
         values = [repr(value).removesuffix(".0") for value in clean.tolist()]
     return _codes(cells), [*("" if value is None else str(value).strip() for value in values), ""]
 
@@ -198,7 +200,7 @@ def _tidy(number: Decimal) -> Decimal:
     if int(number.as_tuple().exponent) > -5:
         return number
     nearest = float(f"{number:.15g}") if number.adjusted() > -limits.DECIMAL_PLACES else 0.0
-    return exact(numerals.without_noise(np.array([nearest]))[0])
+    return exact(numerals.without_noise(np.array([nearest]), printed=False)[0])
 
 
 def _refuse_unreadable(columns: list[_Cells], grid: Grid) -> None:

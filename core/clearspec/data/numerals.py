@@ -45,11 +45,12 @@ def readings(text: str, percent: bool = False) -> dict[str, Decimal]:
     return found
 
 
-def without_noise(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def without_noise(values: NDArray[np.float64], printed: bool = True) -> NDArray[np.float64]:
     """Turn 205.42999267578125, or 205.429993, back into the 205.43 that a float32 once held.
 
     A value changes only if it has five decimals or more, is a float32 in full or to six places,
     and a number of seven digits gives that same float32. So 143.984375, in 64ths, stays.
+    Without `printed`, six places are not enough: a trade's average price may really have them.
     """
     rounded = values * 1e4
     np.rint(rounded, out=rounded)
@@ -64,7 +65,7 @@ def without_noise(values: NDArray[np.float64]) -> NDArray[np.float64]:
     short = np.rint(given * scale) / scale
     error = np.abs(given - single)
     in_full = error <= 1e-14 * np.abs(given)
-    to_six_places = (error <= 5.1e-7) & (np.rint(short * 1e4) / 1e4 == short)
+    to_six_places = printed & (error <= 5.1e-7) & (np.rint(short * 1e4) / 1e4 == short)
     noisy = (in_full | to_six_places) & (short.astype(np.float32) == single)
     cleaned = values.copy()
     cleaned[long[noisy]] = short[noisy]

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from clearspec import limits
@@ -48,13 +49,15 @@ def calculate(
     for run, part in zip(runs, _computed(runs), strict=True):
         method, first, last = run.method, run.first, run.last
         _check(method, part)
-        days = [day_of(time) for time in part["time"]]
-        parts.append(part[pd.Series([first <= d <= last for d in days], part.index, dtype=bool)])
-        calendar = job.calendar(product, first)
-        if days and (latest := min(max(days), last)) > calendar.known_until:
-            job.warn(f"Later values are provisional: {unknown_day(calendar, latest)}")
+        stamps = pd.DatetimeIndex(part["time"].to_numpy())
+        if part.assign(time=stamps).duplicated([n for n in ("time", "expiry") if n in part]).any():
+            raise malformed(method, "it gave two values for one time")
+        days = stamps.to_numpy().astype("M8[D]")
+        rows = np.flatnonzero((days >= np.datetime64(first)) & (days <= np.datetime64(last)))
+        parts.append(part.take(rows[np.argsort(stamps[rows], kind="stable")]))
+        if len(rows) and (latest := days[rows].max().item()) > run.calendar.known_until:
+            job.warn(f"Later values are provisional: {unknown_day(run.calendar, latest)}")
     table = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
-    table = table.sort_values("time", key=pd.to_datetime, kind="stable", ignore_index=True)
     if request.first is None:
         warmed_up = (table["status"] != SHORT_HISTORY).cummax()
         table = table[warmed_up] if warmed_up.any() else table.tail(1)
@@ -64,7 +67,11 @@ def calculate(
 def _check(method: IndexMethod, table: object) -> None:
     if not isinstance(table, pd.DataFrame) or not set(COLUMNS) <= set(table.columns):
         raise malformed(method, f"it must return a pandas table of {', '.join(COLUMNS)}")
-    for time, value, status in zip(table["time"], table["value"], table["status"], strict=True):
+    unit = method.rounding.apply(Decimal(0))
+    for time, value, status in zip(*(table[name].tolist() for name in COLUMNS[:3]), strict=True):
+        usual = type(time) is datetime and not time.tzinfo and type(value) is Decimal
+        if usual and status == "ok" and value.same_quantum(unit) and value.adjusted() < 20:
+            continue
         if not isinstance(time, date) or pd.isna(time) or getattr(time, "tzinfo", None):
             raise malformed(method, f"the time {time!r} is not a date or a wall-clock datetime")
         if not isinstance(status, str) or not status:
@@ -80,5 +87,3 @@ def _check(method: IndexMethod, table: object) -> None:
             raise malformed(
                 method, f"the status '{status}' at {time} goes with None, not {value!r}"
             )
-    if table.duplicated([name for name in ("time", "expiry") if name in table]).any():
-        raise malformed(method, "it gave two values for one time")

@@ -94,6 +94,9 @@ _MODES = {
 }
 
 
+_UNITS = [Decimal((0, (1,), -places)) for places in range(13)]
+
+
 class Rounding(Terms):
     """How a figure is rounded."""
 
@@ -103,7 +106,7 @@ class Rounding(Terms):
     )
 
     def apply(self, number: Decimal) -> Decimal:
-        rounded = number.quantize(Decimal((0, (1,), -self.places)), _MODES[self.mode], CONTEXT)
+        rounded = number.quantize(_UNITS[self.places], _MODES[self.mode], CONTEXT)
         return rounded if rounded else abs(rounded)
 
     def __str__(self) -> str:

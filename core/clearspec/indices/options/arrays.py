@@ -17,12 +17,19 @@ UNITS = 10**8
 DAY = 86_400
 
 
-def to_units(points: Any) -> Floats:
+def to_units(points: Any, out: Floats | None = None) -> Floats:
     """Prices in units. One that is not positive is how many feeds write "none"."""
-    units: Floats = np.multiply(np.asarray(points), UNITS, dtype=np.float64, order="C")
+    units: Floats = np.multiply(np.asarray(points), UNITS, out=out, dtype=np.float64)
     np.rint(units, out=units)
-    np.copyto(units, np.nan, where=units <= 0)
+    np.put(units, np.flatnonzero(units <= 0), np.nan)
     return units
+
+
+def texts(size: int, text: str | None) -> Any:
+    """An array of one text. `np.full` would make a new string for every cell."""
+    cells = np.empty(size, dtype=object)
+    cells.fill(text)
+    return cells
 
 
 def to_points(units: float) -> Decimal:

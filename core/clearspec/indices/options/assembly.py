@@ -58,13 +58,14 @@ class Offers:
         rows, sizes = self._rows(terms), self.sizes[terms]
         starts = np.append(0, np.cumsum(sizes))
         strike, put = self._strike[rows], self._put[rows]
-        if not _paired(strike, put, starts):
+        distinct = strike[::2].copy()
+        if not _paired(distinct, strike[1::2], put, starts):
             return self._sorted(
                 np.arange(len(self._put))[rows] if isinstance(rows, slice) else rows, sizes
             )
-        fields = {n: _prepared(n, c[rows].reshape(-1, 2).T) for n, c in self.columns.items()}
+        fields = {n: _prepared(n, _by_side(c[rows])) for n, c in self.columns.items()}
         listed = np.ones((2, len(strike) // 2), dtype=bool)
-        return Chains(starts // 2, to_units(strike[::2]), listed, fields, {})
+        return Chains(starts // 2, to_units(distinct), listed, fields, {})
 
     def _sorted(self, rows: Integers, sizes: Integers) -> Chains:
         """The general case: any order, options without a partner, and repeats."""
@@ -96,14 +97,21 @@ class Offers:
         return Chains(starts, strikes[heads % len(strikes)], listed, fields, conflicts)
 
 
-def _paired(strike: Floats, put: Mask, starts: Integers) -> bool:
+def _paired(first: Floats, second: Floats, put: Mask, starts: Integers) -> bool:
     """Whether every term runs call, put, call, put, by rising strike."""
     if (starts & 1).any() or (put.view("<u2") != 0x100).any():
         return False
-    rising = strike[2::2] > strike[:-2:2]
+    rising = first[1:] > first[:-1]
     rising[starts[1:-1] // 2 - 1] = True
-    return bool(rising.all() and (strike[::2] == strike[1::2]).all())
+    return bool(rising.all() and (first == second).all())
+
+
+def _by_side(cells: Any) -> Any:
+    sides = np.empty((2, len(cells) // 2), cells.dtype)
+    sides[0], sides[1] = cells[::2], cells[1::2]
+    return sides
 
 
 def _prepared(name: str, cells: Any) -> Any:
-    return to_units(cells) if name in PRICE_FIELDS else cells
+    """`cells` must be a copy: prices are turned into units in place."""
+    return to_units(cells, out=cells) if name in PRICE_FIELDS else cells

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from clearspec.audit.trace import Trace
-from clearspec.indices.options.arrays import UNITS, Floats, Integers, Mask, Times, to_points
+from clearspec.indices.options.arrays import UNITS, Floats, Integers, Mask, Times, texts, to_points
 
 
 @dataclass
@@ -46,14 +46,16 @@ class Book:
         self.price: Floats = np.full(self.listed.shape, np.nan)  # the price to be used
         self.forward: Floats = np.full(terms, np.nan)
         self.k0: Integers = self.starts[:-1].copy()  # K0's row, once the forward is fixed
-        self.status = np.full(terms, "ok", dtype=object)
-        self.reason = np.full(terms, "", dtype=object)
+        self.status = texts(terms, "ok")
+        self.reason = texts(terms, "")
         self.ok: Mask = np.ones(terms, dtype=bool)
         self._log: dict[int, list[tuple[Any, ...]]] = {term: [] for term in self._traces}
 
     def column(self, name: str) -> Floats:
         """A price column by option, such as `bid`: all NaN if the data has no such column."""
-        found: Floats = self.fields.get(name, np.broadcast_to(np.nan, self.listed.shape))
+        found: Floats = (
+            self.fields[name] if name in self.fields else np.broadcast_to(np.nan, self.listed.shape)
+        )
         return found
 
     def units(self, points: Decimal) -> float:

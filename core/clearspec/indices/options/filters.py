@@ -69,7 +69,8 @@ class MidPrice(QuoteFilter):
         bid, ask = book.column("bid"), book.column("ask")
         np.add(bid, ask, out=book.price)
         book.price *= 0.5
-        np.copyto(book.price, np.nan, where=~book.quoted)
+        if not book.quoted.all():
+            np.putmask(book.price, ~book.quoted, np.nan)
         if book.traces_wanted:
             half = book.quoted & (np.isnan(bid) != np.isnan(ask))
             book.note(half, "no price", "a mid needs both a bid and an ask")

@@ -35,7 +35,8 @@ class Parity(ForwardRule):
     )
 
     def forward(self, book: Book, futures: Futures, run: Run) -> tuple[Floats, Floats]:
-        size = np.abs(book.price[book.CALL] - book.price[book.PUT])
+        size = book.price[book.CALL] - book.price[book.PUT]
+        np.abs(size, out=size)
         rows = np.flatnonzero(size == book.per_row(np.fmin.reduceat(size, book.starts[:-1])))
         terms = book.term_of(rows)
         if self.ties == "lowest-strike":

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from clearspec import limits
 from clearspec.audit.trace import Trace
 from clearspec.data.layout import where
 from clearspec.data.market_layouts import PRICE_FIELDS, QUOTES, SUB_INDICES
 from clearspec.data.table import refuse_rows
 from clearspec.errors import InputError
-from clearspec.indices.options.arrays import DAY, UNITS, Integers, Mask, run_starts
+from clearspec.indices.options.arrays import DAY, UNITS, Integers, Mask, run_starts, texts
 from clearspec.indices.options.assembly import Offers
 from clearspec.indices.options.book import Book
 from clearspec.indices.options.interpolation import needs_exact
@@ -25,7 +26,7 @@ from clearspec.numbers import exact
 from clearspec.registry import blame, malformed
 
 # Quotes in one book: few enough for its arrays to stay in the processor's cache.
-_BOOK_QUOTES = 150_000
+_BOOK_QUOTES = 120_000
 # How far before the first day asked for a carried value may come from.
 _LOOK_BACK = timedelta(14)
 _REQUIRED = ("variance", "forward", "k0", "strikes")
@@ -36,8 +37,9 @@ def measure_inputs(method: OptionMethod, run: Run) -> pd.DataFrame | None:
         if run.has(QUOTES.name):
             raise InputError("Give --quotes or --sub-indices, not both.")
         return _from_sub_indices(method, run)
-    quotes = _in_span(stamped_quotes(run, run.table(QUOTES, method.symbols)), run)
-    run.used(QUOTES, quotes.index)
+    quotes = stamped_quotes(run, run.table(QUOTES, method.symbols))
+    if run._job.trace:
+        run.used(QUOTES, _in_span(quotes, run).index)
     return measure(method, run, quotes)
 
 
@@ -47,7 +49,11 @@ def _in_span(table: pd.DataFrame, run: Run) -> pd.DataFrame:
     end = np.datetime64(run.last + timedelta(1), "us")
     times = table["time"].to_numpy()
     ticks = times.view(np.int64)  # which are far quicker to compare
-    if len(times) and first.view(np.int64) <= ticks.min() and ticks.max() < end.view(np.int64):
+    # Every time is within the limits on dates, so an open end needs no search.
+    if not len(times) or (
+        (run.first == limits.FIRST_DATE or first.view(np.int64) <= ticks.min())
+        and (run.last == limits.LAST_DATE or ticks.max() < end.view(np.int64))
+    ):
         return table
     return table[(first <= times) & (times < end)]
 
@@ -56,8 +62,8 @@ def _blank(plan: Plan, run: Run) -> dict[str, Any]:
     size = len(plan.time)
     terms: dict[str, Any] = {name: np.full(size, np.nan) for name in (*_REQUIRED, "rate")}
     terms |= {name: getattr(plan, name) for name in ("time", "expiry", "seconds", "role")}
-    terms |= {name: np.full(size, None) for name in ("status", "reason", "exact", "working")}
-    terms["status"][:], terms["reason"][:] = "ok", ""
+    blanks = {"status": "ok", "reason": "", "exact": None, "working": None}
+    terms |= {name: texts(size, text) for name, text in blanks.items()}
     _fail(terms, plan.offer < 0, "missing-expiry", "the data has nothing for it")
     _fail(terms, (plan.offer >= 0) & (plan.seconds <= 0), "expired", "it has expired")
     explained = np.array(sorted(map(pd.Timestamp, run._request.explain)), dtype="M8[us]")
@@ -72,9 +78,8 @@ def _fail(terms: dict[str, Any], which: Mask, status: str, reason: str) -> None:
 
 
 def _frame(terms: dict[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {n: pd.Series(x, dtype=object) if x.dtype == object else x for n, x in terms.items()}
-    )
+    columns = {n: pd.Series(x, dtype=object) if x.dtype == object else x for n, x in terms.items()}
+    return pd.DataFrame(columns, copy=False)
 
 
 def measure(method: OptionMethod, run: Run, quotes: pd.DataFrame) -> pd.DataFrame | None:

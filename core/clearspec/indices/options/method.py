@@ -49,7 +49,8 @@ class OptionMethod(IndexMethod):
         book._filter = chosen.kind
         with blame(chosen):
             chosen.apply(book, run)
-            if book.price.shape != book.listed.shape or np.isinf(book.price).any():
+            plugged = not type(chosen).__module__.startswith("clearspec.")
+            if plugged and (book.price.shape != book.listed.shape or np.isinf(book.price).any()):
                 raise malformed(chosen, "it must leave a finite price, or NaN, for each option")
 
     def futures(self, run: Run) -> Futures:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from clearspec.audit.trace import Trace
 from clearspec.indices.method import COLUMNS, WITH_VALUE
-from clearspec.indices.options.arrays import DAY, Times
+from clearspec.indices.options.arrays import DAY, Times, texts
 from clearspec.indices.options.carry import Carry
 from clearspec.indices.options.interpolation import at_target, near_edge, rounded
 from clearspec.indices.options.method import OptionMethod
@@ -26,7 +26,7 @@ def publish(method: OptionMethod, terms: pd.DataFrame | None, run: Run) -> pd.Da
         return pd.DataFrame(columns=TERM_COLUMNS if run._request.terms else COLUMNS)
     terms = method.carry(terms, run)
     columns = {str(name): terms[name].to_numpy() for name in terms}
-    if (np.isnan(columns["variance"]) & np.isin(columns["status"], WITH_VALUE)).any():
+    if set(columns["status"][np.isnan(columns["variance"])]) & set(WITH_VALUE):
         raise malformed(method, "a term has neither a variance nor a reason for having none")
     table = (_sub_indices if run._request.terms else _main_index)(method, columns, run)
     return pd.DataFrame({name: pd.Series(cells, dtype=object) for name, cells in table.items()})
@@ -34,10 +34,9 @@ def publish(method: OptionMethod, terms: pd.DataFrame | None, run: Run) -> pd.Da
 
 def _times(stamps: Times) -> list[date]:
     days = stamps.astype("M8[D]")
-    times: list[date] = np.where(
-        stamps == days, days.astype(object), stamps.astype(object)
-    ).tolist()
-    return times
+    times, whole = stamps.astype(object), stamps == days
+    times[whole] = days[whole].astype(object)
+    return list(times)
 
 
 def _precise(terms: dict[str, Any], term: int) -> Decimal:
@@ -90,7 +89,7 @@ def _main_index(method: OptionMethod, terms: dict[str, Any], run: Run) -> dict[s
         precise = [_precise(terms, term) for term in both] + [int(seconds[t]) for t in both]
         values[n] = method.rounding.apply(100 * at_target(method, *precise).sqrt())
 
-    status, reason = np.full(len(near), "ok", dtype=object), np.full(len(near), "", dtype=object)
+    status, reason = texts(len(near), "ok"), texts(len(near), "")
     plain_ok = terms["status"] == "ok"
     for n in np.flatnonzero(~(plain_ok[near] & plain_ok[following] & (variance > 0))):
         status[n], reason[n] = _why(terms, int(near[n]), int(following[n]), variance[n])
@@ -102,7 +101,8 @@ def _main_index(method: OptionMethod, terms: dict[str, Any], run: Run) -> dict[s
         for n in np.flatnonzero(np.isnan(held[:, 0]) & ~np.isnan(latest)):
             values[n], status[n] = method.rounding.apply(exact(latest[n])), "carried"
             reason[n] += " The last value is carried."
-    for n in np.flatnonzero([time in run._request.explain for time in times]):
+    wanted = run._request.explain
+    for n in np.flatnonzero([time in wanted for time in times]) if wanted else ():
         trace = run.trace(times[n])
         _explain_main(method, terms, (int(near[n]), int(following[n])), variance[n], trace)
         if reason[n]:

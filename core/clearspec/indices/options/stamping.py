@@ -14,10 +14,11 @@ from clearspec.indices.run import Run
 def _stamp(table: pd.DataFrame, run: Run, wanted: bool) -> pd.DataFrame:
     if wanted and run._request.at:
         return table.assign(time=np.full(len(table), np.datetime64(run._request.at, "us")))
-    if len(untimed := np.flatnonzero(np.isnat(table["time"].to_numpy()))):
+    times = table["time"].to_numpy()
+    if len(times) and np.isnat(times.view(np.int64).min().view(times.dtype)):
         raise InputError(
-            f"{where(table, untimed[0])}: the file has no time. If the inputs are one snapshot, "
-            "give its time with --at; otherwise add a time column."
+            f"{where(table, int(np.isnat(times).argmax()))}: the file has no time. If the inputs "
+            "are one snapshot, give its time with --at; otherwise add a time column."
         )
     return table
 

@@ -57,9 +57,11 @@ class VarianceStrip(OptionMethod):
             self.apply_filter(chosen, book, run)
         level, gap = parts or self._centre(book, run)
         strip = _select(book)
-        terms = strip.width * strip.price / (strip.strike * strip.strike)
         # A trailing zero lets a term with no options be summed like the rest.
-        total = np.add.reduceat(np.append(terms, 0), strip.bounds[:-1])
+        terms = np.zeros(len(strip.rows) + 1)
+        np.multiply(strip.width, strip.price, out=terms[:-1])
+        terms[:-1] /= strip.strike * strip.strike
+        total = np.add.reduceat(terms, strip.bounds[:-1])
         k0 = book.strike[book.k0]
         correction = ((book.forward - k0) / k0) ** 2
         variance = (2 * book.growth * total - correction) / book.years
@@ -155,10 +157,10 @@ def _select(book: Book) -> _Selected:
     bounds, centre = np.searchsorted(rows, book.starts), np.searchsorted(rows, book.k0)
     lopsided = (centre == bounds[:-1]) | (centre >= bounds[1:] - 1)
     book.fail(lopsided, "too-few-strikes", "it needs a priced option on each side of K0")
-    strike = book.strike[rows]
+    strike = book.strike.take(rows)
     width = np.zeros(len(rows))
     np.subtract(strike[2:], strike[:-2], out=width[1:-1])
     width *= 0.5
     low, high = bounds[:-1][book.ok], bounds[1:][book.ok] - 1
     width[low], width[high] = strike[low + 1] - strike[low], strike[high] - strike[high - 1]
-    return _Selected(rows, bounds, strike, price[rows], width)
+    return _Selected(rows, bounds, strike, price.take(rows), width)
