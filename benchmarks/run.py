@@ -111,7 +111,7 @@ def scaling():
 def calculation(product, quotes, **inputs):
     """Seconds from a checked table in memory to published values, on one core; and those values."""
     job, found = start(product, {"quotes": quotes, "rate": 3, **inputs})
-    seconds, table = timed(lambda: calculate(job, found, Request()), runs=6)
+    seconds, table = timed(lambda: calculate(job, found, Request()), runs=15)
     assert table["value"].notna().all()
     return seconds, table
 

@@ -21,7 +21,8 @@ def to_units(points: Any, out: Floats | None = None) -> Floats:
     """Prices in units. One that is not positive is how many feeds write "none"."""
     units: Floats = np.multiply(np.asarray(points), UNITS, out=out, dtype=np.float64)
     np.rint(units, out=units)
-    np.put(units, np.flatnonzero(units <= 0), np.nan)
+    if (none := units <= 0).any():
+        np.copyto(units, np.nan, where=none)
     return units
 
 

@@ -63,7 +63,7 @@ class Offers:
             return self._sorted(
                 np.arange(len(self._put))[rows] if isinstance(rows, slice) else rows, sizes
             )
-        fields = {n: _prepared(n, _by_side(c[rows])) for n, c in self.columns.items()}
+        fields = {n: _by_side(n, c[rows]) for n, c in self.columns.items()}
         listed = np.ones((2, len(strike) // 2), dtype=bool)
         return Chains(starts // 2, to_units(distinct), listed, fields, {})
 
@@ -106,12 +106,15 @@ def _paired(first: Floats, second: Floats, put: Mask, starts: Integers) -> bool:
     return bool(rising.all() and (first == second).all())
 
 
-def _by_side(cells: Any) -> Any:
-    sides = np.empty((2, len(cells) // 2), cells.dtype)
-    sides[0], sides[1] = cells[::2], cells[1::2]
-    return sides
+def _by_side(name: str, cells: Any) -> Any:
+    sides = cells.reshape(-1, 2).T
+    if name not in PRICE_FIELDS:
+        return sides
+    units = np.empty(sides.shape)
+    for side in (0, 1):
+        to_units(sides[side], out=units[side])
+    return units
 
 
 def _prepared(name: str, cells: Any) -> Any:
-    """`cells` must be a copy: prices are turned into units in place."""
-    return to_units(cells, out=cells) if name in PRICE_FIELDS else cells
+    return to_units(cells) if name in PRICE_FIELDS else cells
