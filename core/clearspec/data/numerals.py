@@ -15,6 +15,8 @@ NO_VALUE = frozenset(
 )
 _CURRENCY = re.compile(r"us\$|[$€£¥₹]|rs\.?|usd|eur|gbp|inr|chf|jpy")
 _WIDE = {0x2212: "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+# Most cells are so plain that they need none of the rest. Three decimals might be a digit group.
+_PLAIN = re.compile(r"-?\d{1,14}(\.\d\d?)?", re.ASCII)
 _GROUP = "[{} '’]"
 
 
@@ -31,6 +33,8 @@ def readings(text: str, percent: bool = False) -> dict[str, Decimal]:
     """What a cell means under each decimal mark that it allows."""
     if len(text) > 80:
         return {}
+    if plain := _PLAIN.fullmatch(text):
+        return dict.fromkeys(MARKS[:1] if plain[1] else MARKS, Decimal(text))
     text = " ".join(_CURRENCY.sub("", text.translate(_WIDE).lower()).lstrip("'").split())
     text = text.removesuffix("%").strip() if percent else text
     signed = re.fullmatch(r"-(.*)|\((.*)\)|(.*)-", text)

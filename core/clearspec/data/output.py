@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -87,6 +88,8 @@ def _arrow_text(values: "pd.Series[Any]") -> Any:
 
 
 def _guarded(texts: Any, is_text: Any = True) -> Any:
+    if not pc.any(pc.match_substring_regex(texts, f'^{FORMULA}|[",;\t\r\n]')).as_py():
+        return texts
     formula = pc.and_(pc.match_substring_regex(texts, f"^{FORMULA}"), is_text)
     texts = pc.if_else(formula, pc.binary_join_element_wise("'", texts, ""), texts)
     quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
@@ -96,11 +99,35 @@ def _guarded(texts: Any, is_text: Any = True) -> Any:
 def _csv(table: pd.DataFrame) -> bytes:
     # Arrow's own writer quotes every text cell, and would quote our numbers with them.
     header = ",".join(_guarded(pa.array(list(map(str, table.columns)))).to_pylist())
-    columns = [_column(table[name], guard=True).cast(pa.large_string()) for name in table]
-    comma, newline = (pa.scalar(mark, pa.large_string()) for mark in ",\n")
-    rows = pc.binary_join_element_wise(*columns, comma, null_handling="replace")
-    body = pc.binary_join(pa.LargeListArray.from_arrays([0, len(rows)], rows), newline)[0]
-    return b"".join([header.encode(), b"\n", body.as_buffer(), b"\n" if len(rows) else b""])
+    if table.empty:
+        return f"{header}\n".encode()
+    nothing = pa.scalar("", pa.large_string())
+    # Runs of cells, each as its distinct texts and the rows' choices; or as every row's text.
+    runs: list[tuple[Any, Any]] = []
+    for number, name in enumerate(table, 1):
+        values, codes = table[name], None
+        if isinstance(values.dtype, pd.CategoricalDtype):
+            values, codes = (
+                pd.Series(values.cat.categories),
+                values.cat.codes.to_numpy() + np.int32(1),
+            )
+        texts = _column(values, guard=True).cast(pa.large_string()).fill_null("")
+        end = pa.scalar("\n" if number == table.shape[1] else ",", pa.large_string())
+        if codes is None:
+            runs += [(texts, None), (end, None)]
+            continue
+        texts = pc.binary_join_element_wise(
+            pa.concat_arrays([pa.array([nothing]), texts]), end, nothing
+        )
+        if runs and runs[-1][1] is not None and len(runs[-1][0]) * len(texts) < len(table) // 20:
+            before, earlier = runs.pop()
+            left, right = np.divmod(np.arange(len(before) * len(texts)), len(texts))
+            codes = earlier * len(texts) + codes
+            texts = pc.binary_join_element_wise(before.take(left), texts.take(right), nothing)
+        runs.append((texts, codes))
+    rows = pc.binary_join_element_wise(*(t if c is None else t.take(c) for t, c in runs), nothing)
+    size = pc.sum(pc.binary_length(rows)).as_py()
+    return b"".join([header.encode(), b"\n", rows.buffers()[2][:size]])
 
 
 def _json(table: pd.DataFrame) -> bytes:

@@ -38,8 +38,8 @@ class Source:
         self.file_name = Path(self.name).name
         self._path = None if content is not None or str(path) == "-" else Path(path)
         self._given = content
-        # Set where this is one piece of a large file, for one worker to read.
-        self._parsing: dict[str, Any] = {}
+        # Both change where this is one piece of a large file, for one worker to read.
+        self._parsing: dict[str, Any] = {"block_size": 12 * _BLOCK}
         self._row_groups: Sequence[int] = ()
         if self._path:
             note_input(self._path)
