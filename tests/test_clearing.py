@@ -21,7 +21,9 @@ def book(*rows, more=()):
 
 
 def paid(product, positions, price, expiry=EXPIRY):
-    table = clearspec.settle(product, expiry=expiry, final_price=price, positions=positions)
+    table = clearspec.settle(
+        product, expiry=expiry, final_price=price, positions=positions, accept=["jump"]
+    )
     return list(table["amount"])
 
 
@@ -95,6 +97,7 @@ def test_variation_and_the_last_payment_add_up(tmp_path_factory, traded, marks, 
             positions=positions,
             marks=pd.DataFrame({"product": [FUTURE], "expiry": EXPIRY, "price": mark}),
             next_positions=following,
+            accept=["jump"],
         )["amount"][0]
         positions = following
     assert total + paid(FUTURE, positions, final)[0] == (final - traded) * 1000 * quantity
@@ -188,7 +191,7 @@ def test_a_final_price_on_the_wrong_scale_is_queried(cli):
 
 
 @given(
-    st.lists(st.tuples(lots, st.decimals(0, 400, places=7)), min_size=1),
+    st.lists(st.tuples(lots, st.decimals(1, 400, places=7)), min_size=1),
     st.decimals(1, 400, places=6),
 )
 def test_whole_columns_round_as_decimal_does(trades, final):

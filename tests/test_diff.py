@@ -112,7 +112,7 @@ def test_a_closure_reaches_the_products_on_its_calendar(write):
     text = "format: 1\nadds_to: us-equities\nholidays: [{dates: [2015-02-09], reason: Storm}]"
     review = clearspec.spec_diff("us-equities", write("storm.yaml", text), prices=SPY_2015)
     assert rows(review, "old", "new", "applies")[0] == ("open", "closed", "on 2015-02-09")
-    assert "Under only one set of rules: 1" in " ".join(str(review).split())
+    assert "under only one set of rules: 1" in " ".join(str(review).split())
 
 
 @pytest.mark.parametrize(
@@ -134,6 +134,11 @@ def test_a_closure_reaches_the_products_on_its_calendar(write):
             "amendments: [{effective: 2031-01-02, source: B}, {effective: 2030-01-02, source: A}]",
             "failed",
             "out of order",
+        ),
+        (
+            "amendments: [{effective: 2030-01-02, source: A}, {effective: 2030-01-02, source: B}]",
+            "failed",
+            "two amendments",
         ),
         ("omit: [weekly]", "failed", "no member 'weekly'"),
         ("contract: {underlying: volx.vol}", "invalid", "no product has the id"),
@@ -166,3 +171,52 @@ def test_the_schema_passes_every_spec_and_catches_a_slip(cli):
         validator.validate(as_an_editor_reads(path.read_text().split("\nexamples:")[0]))
     for right, wrong in (("floor:", "flor:"), ("20%", "0.2"), ("kind: weekly", "kind: weakly")):
         assert not validator.is_valid(as_an_editor_reads(OPTION.replace(right, wrong)))
+
+
+def test_a_separate_product_stands_in_for_the_old_one(write):
+    half = write(
+        "my/half.yaml", "format: 1\nextends: volx.vols-future\ncontract: {multiplier: 500 USD}"
+    )
+    held = pd.DataFrame({"account": ["A"], "product": "volx.vols-future", "expiry": "2015-02-06"})
+    options = {
+        "specs": half.parent,
+        "example": True,
+        "positions": held.assign(quantity=10, price=15),
+    }
+    assert (8300, 4150) in rows(
+        clearspec.spec_diff("volx.vols-future", "half", **options), "old", "new"
+    )
+
+
+def test_a_change_to_one_member_of_a_family_reaches_its_contracts(write):
+    future = write(
+        "my/f.yaml", "format: 1\nextends: volx.vols-future\ncontract: {underlying: volx.spy-vol-21}"
+    )
+    new = write("new.yaml", "format: 1\nextends: volx.spy-vol-21\nindex: {days_per_year: 250}")
+    review = clearspec.spec_diff(
+        "volx.spy-vol-21", new, specs=future.parent, prices=SPY_2015, no_dividends=True
+    )
+    assert "f. Final prices: 1 of 1 change" in str(review) and "Name" not in str(review)
+
+
+def test_a_file_that_only_one_folder_has_is_a_difference(write):
+    old, new = (write(f"{name}/mine.yaml", TWENTY).parent for name in ("old", "new"))
+    write("old/option.yaml", OPTION.replace("id: volx.vols-option", "id: my.option"))
+    write(
+        "old/storm.yaml",
+        "format: 1\nadds_to: bse\nholidays: [{dates: [2015-02-09], reason: Storm}]",
+    )
+    found = rows(clearspec.spec_diff(old, new, specs=old), "old", "new")
+    assert {("present", "absent"), ("closed", "open")} <= set(found)
+    assert ("absent", "present") in rows(clearspec.spec_diff(new, old, specs=old), "old", "new")
+
+
+def test_a_proposal_is_not_credited_to_an_earlier_circular(write):
+    new = write(
+        "new.yaml", "format: 1\nextends: db.vstoxx-future\ncontract: {final_price: {from: 11:45}}"
+    )
+    assert "circular" not in str(clearspec.spec_diff("db.vstoxx-future", new))
+
+
+def test_a_calendar_and_a_product_are_not_compared(cli, write):
+    assert cli("spec diff us-equities", write("new.yaml", TWENTY)).refused("like with like")

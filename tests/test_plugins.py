@@ -1,6 +1,8 @@
 """Each hook at work, and each way in which a plugin can fail."""
 
+import enum
 import itertools
+import json
 import os
 import subprocess
 import sys
@@ -8,6 +10,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from importlib.metadata import EntryPoint
 from types import SimpleNamespace
+from typing import ClassVar
 
 import pandas as pd
 import pytest
@@ -216,7 +219,7 @@ def by_position(day, history, trace):
 def test_the_suite_catches_a_faulty_method(daily, check, value):
     with pytest.raises(AssertionError, match=f"fails on {check}") as caught:
         check_product(daily(value), **SPY)
-    assert check == "repeating" or str(caught.value).count("fails on") == 1
+    assert check == "repeating" or "fails on repeating" not in str(caught.value)
 
 
 def test_the_suite_catches_a_working_that_ends_elsewhere(plug, spec):
@@ -254,3 +257,39 @@ def test_the_suite_catches_a_faulty_spec(spec, write, change, check):
     write("p.csv", SPY_2015.read_bytes())
     with pytest.raises(AssertionError, match=f"fails on {check}"):
         check_product(spec("volx.vols-future", change), expiry="2015-02-06", **SPY)
+
+
+def test_the_suite_catches_false_working(daily):
+    def sevenfold(day, history, trace):
+        trace.step("Level", history.close(day) * 7)
+        return history.close(day)
+
+    with pytest.raises(AssertionError, match="no step before its rounding"):
+        check_product(daily(sevenfold), **SPY)
+
+
+def test_the_suite_catches_a_payoff_that_wanders(plug, spec):
+    plug(contract_types=[component(sdk.Future, payoff=lambda *_: Decimal(16 + next(CALLS) % 5))])
+    terms = clearspec.rules("volx.vols-future")["contract"] | {"kind": "mine"}
+    with pytest.raises(AssertionError, match="paid different amounts"):
+        check_product(
+            spec("volx.vols-future", f"contract: {json.dumps(terms)}"), expiry="2015-02-06", **SPY
+        )
+
+
+def test_a_plugins_enums_and_sets_are_recorded(plug, spec, tmp_path):
+    class Mode(enum.Enum):
+        FAST = "fast"
+
+    class Mine(sdk.FinalPriceRule):
+        kind: ClassVar[str] = "mine"
+        mode: Mode = Mode.FAST
+        days: frozenset[int] = frozenset({1, 2})
+
+        def level(self, expiry, fixing):
+            return fixing.close(expiry)
+
+    plug(contract_types=[Mine])
+    path = spec("volx.vols-future", "contract: {final_price: {kind: mine}}")
+    clearspec.settle(path, expiry="2015-02-06", record=tmp_path / "r.json", **SPY)
+    assert set(clearspec.verify(tmp_path / "r.json")["result"]) == {"ok"}

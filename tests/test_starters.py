@@ -8,11 +8,13 @@ import clearspec
 from conftest import SPY_2015
 
 
-@pytest.mark.parametrize("what", ["index", "future", "option", "--extends nse.india-vix"])
+@pytest.mark.parametrize(
+    "what", ["index", "future", "option", "--extends nse.india-vix", "--extends iim.nifty"]
+)
 def test_a_new_spec_is_commented_and_valid(cli, tmp_path, what):
     assert cli("spec new", what, "--output", path := tmp_path / "new.yaml").code == 0
     assert path.read_text().startswith("# ")
-    assert list(clearspec.spec_check([path])["result"]) == ["ok"]
+    assert set(clearspec.spec_check([path])["result"]) == {"ok"}
 
 
 def test_a_new_index_gives_the_papers_value(write):

@@ -250,3 +250,39 @@ def test_the_arrays_agree_with_a_plain_loop(tmp_path_factory, seed, vol, untidy,
     expected = [plain.index(*snapshot, 0.02) for snapshot in plain.snapshots(quotes)]
     found = index(quotes.sample(frac=1, random_state=seed) if shuffled else quotes, spec)
     assert [float(value) for _, value, _ in found] == pytest.approx(expected, abs=5.01e-5)
+
+
+def test_a_live_feed_refuses_a_bad_row_and_takes_a_correction():
+    live = clearspec.Live("volx.vols-realtime", prices=SPY_2015, no_dividends=True)
+    right = live.tick("2015-02-06 10:00", 206)
+    close = pd.read_csv(SPY_2015).query("date == '2015-02-05'")
+    for bad in ({"prices": close.assign(close="x")}, {"price": close}):
+        with pytest.raises(clearspec.InputError):
+            live.add(**bad)
+    live.add(prices=close.assign(close=210))
+    assert live.tick("2015-02-06 10:00", 206) != right
+    live.add(prices=close)
+    assert live.tick("2015-02-06 10:00", 206) == right
+
+
+def test_a_value_is_carried_over_an_amendment_whatever_the_first_day():
+    quotes = QUOTES["nse.india-vix"]
+    quotes = quotes[(quotes["time"] < "2010-07-19") | (quotes["expiry"] > "2010-08")]
+    found = index(quotes, first="2010-07-19")
+    assert (found, found[0][2]) == (index(quotes)[8:], "carried")
+
+
+def test_a_day_with_both_timed_and_untimed_quotes_is_refused():
+    with pytest.raises(clearspec.InputError, match="2010-07-15 has quotes with times"):
+        index(QUOTES["nse.india-vix"].replace({"time": {TIMES[3]: TIMES[3][:10]}}))
+
+
+@pytest.mark.parametrize("resumed", [False, True])
+def test_subfolders_are_read_and_an_empty_day_is_named(daily_files, write, tmp_path, resumed):
+    write("days/july/a.csv", (daily_files / "a.csv").read_bytes())
+    write("days/a.csv", "time,expiry,strike,type,bid,ask\n")
+    with pytest.warns(clearspec.ClearspecWarning, match="a.csv: it has no rows"):
+        assert (
+            index(daily_files, resume=tmp_path / "kept" if resumed else None)
+            == WHOLE["nse.india-vix"]
+        )

@@ -145,7 +145,7 @@ def test_sensitivity_to_the_price_floor_and_the_maturity(cli, write, tmp_path):
     days = cli(command, quotes, "--parameter target_days --values 45").rows
     assert [float(row["mean"]) for row in days] == pytest.approx([20, 20], abs=0.1)
     assert cli(command, quotes, "--parameter floor --values 1").refused("minimum-price.price")
-    assert cli(command, quotes, "--parameter price --values x").refused("--values x")
+    assert cli(command, quotes, "--parameter price --values x").refused("with price x")
 
 
 @pytest.mark.parametrize(
@@ -189,3 +189,10 @@ def test_settling_loads_no_research_library():
     ).stdout.split()
     assert "15.83" in words
     assert not {"arch", "statsmodels", "scipy", "matplotlib", "jinja2", "dask"} & set(words)
+
+
+def test_weekly_rows_are_not_taken_for_daily_ones(cli, write):
+    days = pd.date_range("2020-01-03", periods=50, freq="7D", name="date")
+    path = write("w.csv", pd.Series(range(20, 70), days, name="Wert").to_csv())
+    outcome = cli("study hedge --column close=Wert --implied", path, "--prices", path)
+    assert outcome.refused("a gap of a week", "0 usable days")

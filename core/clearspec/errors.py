@@ -22,6 +22,14 @@ class UnsettledError(InputError):
     """A refusal of some rows that the rest of their file might lift."""
 
 
+class NoRowsError(InputError):
+    """A file has only a header. Among other files, that is worth no more than a warning."""
+
+
+class FileError(InputError):
+    """A fault in a file, which is no fault of the position that asked for the file."""
+
+
 class PluginError(ClearspecError):
     """A plugin failed, or gave a result that cannot be published."""
 

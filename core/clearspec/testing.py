@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -12,7 +13,7 @@ import pandas as pd
 from clearspec.api.arguments import Options, When, open_catalog, start, to_day, to_moment, verb
 from clearspec.api.specs import spec_check
 from clearspec.audit.recording import make_record
-from clearspec.audit.trace import Trace, shown
+from clearspec.audit.trace import Trace, are_figures, shown
 from clearspec.audit.verifying import DIFFERS, findings
 from clearspec.clearing.settlement import Order, settlement
 from clearspec.data.inputs import Inputs
@@ -20,7 +21,9 @@ from clearspec.errors import ClearspecError, ClearspecWarning
 from clearspec.files import PathLike
 from clearspec.indices.engine import calculate
 from clearspec.indices.run import Request
+from clearspec.instruments.ladder import Ladder
 from clearspec.instruments.listings import Schedule, is_listed
+from clearspec.instruments.terms import Option
 from clearspec.job import Job
 from clearspec.registry import registry
 from clearspec.spec.product import Product
@@ -103,6 +106,9 @@ def _failures(
     if not base:
         yield "running: the inputs give no value."
         return
+    if order and not job.inputs.has("positions"):
+        job.inputs.given["positions"] = [_made_up_positions(product, order, base[order.last])]
+        trial.figures(job)
     for check in (_repeating, _later_data, _row_order, _explanations, _records):
         try:
             problem = check(trial, base)
@@ -110,6 +116,26 @@ def _failures(
             problem = str(error)
         if problem:
             yield f"{check.__name__.replace('_', ' ').strip()}: {problem}"
+
+
+def _made_up_positions(product: Product, order: Order, price: Decimal) -> pd.DataFrame:
+    contract = product.contract(order.last)
+    strikes = (
+        Ladder(contract.strikes.bands).around(price, 1) if isinstance(contract, Option) else [price]
+    )
+    rows = [
+        (
+            side,
+            None if side == "F" else strike,
+            *((order.start, 1) if side == "S" else (None, None)),
+        )
+        for side in contract.position_types
+        for strike in strikes
+    ]
+    table = pd.DataFrame(rows, columns=["type", "strike", "start", "notional"], dtype=object)
+    return table.assign(
+        account="A", product=product.id, expiry=order.last, quantity=3, price=str(price)
+    )
 
 
 @dataclass
@@ -138,6 +164,10 @@ def _gap(expected: Figures, found: Figures) -> str:
 
 
 def _repeating(trial: _Trial, base: Figures) -> str:
+    if trial.order:
+        flows = [settlement(trial.again(), trial.product, trial.order).flows for _ in range(2)]
+        if len({str(table if table is None else list(table["amount"])) for table in flows}) > 1:
+            return "the same positions were paid different amounts."
     return _gap(base, trial.figures(trial.again()))
 
 
@@ -184,6 +214,12 @@ def _explanations(trial: _Trial, base: Figures) -> str:
     steps = [entry["value"] for entry in trace.entries() if "step" in entry]
     if not gap and steps[-1:] != [shown(base[time])]:
         return f"the value at {time} is {base[time]}, but its working ends with {steps[-1:]}."
+    unit = Decimal(1).scaleb(base[time].as_tuple().exponent)
+    reached = any(abs(Decimal(x) - base[time]) <= unit for x in steps[:-1] if are_figures([x]))
+    if not (gap or reached or trial.order or "carried" in str(trace)):
+        return (
+            f"the value at {time} is {base[time]}, but no step before its rounding comes to that."
+        )
     return gap
 
 

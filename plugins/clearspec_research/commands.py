@@ -31,14 +31,6 @@ def _number(help: str, least: float = 0.001, most: float = 1000) -> Any:
     return Option(help=help, min=least, max=most, metavar="X", callback=_finite)
 
 
-def _both(
-    implied: str, prices: str, symbol: str | None, reading: dict[str, Any]
-) -> tuple[Any, Any]:
-    from clearspec_research.series import closes
-
-    return closes(implied, **reading | {"symbol": symbol, "columns": {}}), closes(prices, **reading)
-
-
 @app.command()
 @table_command("reading")
 def forecast(
@@ -46,7 +38,8 @@ def forecast(
     prices: _Prices,
     implied_symbol: _Symbol = None,
     realized: Annotated[
-        str | None, Option(metavar="FILE", help="Daily volatilities, in place of returns.")
+        str | None,
+        Option(metavar="FILE", help="Each day's volatility, % a year, in place of returns."),
     ] = None,
     days: Annotated[int, Option(min=1, max=730, help="Calendar days ahead.")] = 30,
     refit: Annotated[int, Option(min=1, help="Days between GARCH fits.")] = 21,
@@ -57,11 +50,13 @@ def forecast(
 ) -> Any:
     """Test an implied index and GARCH(1,1) against later realized volatility."""
     from clearspec_research import forecast as study
-    from clearspec_research.series import closes, summary
+    from clearspec_research.series import read_all, summary
 
-    index, underlying = _both(implied, prices, implied_symbol, reading)
-    measured = closes(realized) if realized else None
-    table = study.paired(index, underlying, measured, days, first, last, refit)
+    files = {"implied": (implied, implied_symbol), "prices": (prices, reading["symbol"])}
+    read = read_all(files | ({"realized": (realized, None)} if realized else {}), **reading)
+    table = study.paired(
+        read["implied"], read["prices"], read.get("realized"), days, first, last, refit
+    )
     if plot:
         study.plot(table, days, plot)
     return summary({name: study.statistics(table, name) for name in ("implied", "garch")})
@@ -82,11 +77,12 @@ def hedge(
 ) -> Any:
     """Measure how an index moves with its underlying."""
     from clearspec_research import hedge as study
-    from clearspec_research.series import between, summary
+    from clearspec_research.series import between, read_all, summary
 
     if low >= high:
         raise clearspec.InputError("--low must be below --high.")
-    table = between(study.paired(*_both(implied, prices, implied_symbol, reading)), first, last, 5)
+    files = {"implied": (implied, implied_symbol), "prices": (prices, reading["symbol"])}
+    table = between(study.paired(**read_all(files, **reading)), first, last, 5)
     if plot:
         study.plot(table, low, high, plot)
     return summary(study.regimes(table, low, high))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from clearspec import InputError
 from clearspec.sdk import chart, require
-from clearspec_research.series import DAYS_PER_YEAR, between, warn
+from clearspec_research.series import DAYS_PER_YEAR, between, gaps, warn
 
 _LEAST_FIT = 250  # returns
 
@@ -23,19 +23,23 @@ def paired(
     refit: int,
 ) -> pd.DataFrame:
     """By day: both forecasts, the `realized` volatility that followed, and its `count` of days."""
-    returns = 100 * prices.apply(np.log).diff().dropna()
+    for name, series in (("implied", implied), ("realized", realized)):
+        if series is not None and series.median() < 2:
+            raise InputError(f"--{name}: give volatilities in per cent a year, such as 15.8.")
+    returns = 100 * prices.apply(np.log).diff().mask(gaps(prices.index)).iloc[1:]
     dates = pd.DatetimeIndex(returns.index)
     ends = dates + pd.Timedelta(days=days)
     squares = DAYS_PER_YEAR * returns**2 if realized is None else realized.reindex(dates) ** 2
     number = np.arange(len(dates))
     count = np.maximum(np.searchsorted(dates, ends, side="right") - number - 1, 1)
     table = pd.DataFrame({"implied": implied.reindex(dates), "number": number, "count": count})
-    table = table[(number + 1 >= _LEAST_FIT) & (ends <= dates.max())]
+    table = table[(number + 1 >= _LEAST_FIT) & (ends <= dates.max()) & table["implied"].notna()]
     later = squares.to_numpy()
     spans = zip(table["number"], table["count"], strict=True)
     table["realized"] = [np.sqrt(later[n + 1 : n + 1 + size].mean()) for n, size in spans]
-    table = between(table.dropna(), first, last, least=10)
-    return table.assign(garch=_garch(returns.to_numpy(), table, refit))
+    table = between(table, first, last, least=10)
+    table["number"] = (returns.notna().cumsum() - 1).reindex(table.index)
+    return table.assign(garch=_garch(returns.dropna().to_numpy(), table, refit))
 
 
 def _garch(returns: Any, table: pd.DataFrame, refit: int) -> list[float]:

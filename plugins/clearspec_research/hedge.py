@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from clearspec.sdk import chart
-from clearspec_research.series import DAYS_PER_YEAR
+from clearspec_research.series import DAYS_PER_YEAR, gaps
 
 
 def paired(implied: "pd.Series[float]", prices: "pd.Series[float]") -> pd.DataFrame:
     """By shared day: both levels, their log changes in per cent, and the index the day before."""
     table = pd.concat({"index": implied, "price": prices}, axis=1, join="inner")
     changes = 100 * table.apply(np.log).diff()
-    return table.assign(
-        x=changes["index"], r=changes["price"], before=table["index"].shift()
-    ).dropna()
+    changes.loc[gaps(table.index)] = np.nan
+    return table.assign(x=changes["index"], r=changes["price"], before=table["index"].shift())[1:]
 
 
 def regimes(table: pd.DataFrame, low: float, high: float) -> dict[str, dict[str, float]]:

@@ -27,6 +27,11 @@ def _places(terms: Any, path: tuple[str, ...] = ()) -> dict[tuple[str, ...], dic
     return found
 
 
+def _only(terms: Any, path: tuple[str, ...]) -> Any:
+    """The terms on the way to one of them. A list must be given whole."""
+    return {path[0]: _only(terms[path[0]], path[1:])} if isinstance(terms, dict) else terms
+
+
 def series(
     product: str, parameter: str, values: list[str], **options: Any
 ) -> tuple[pd.DataFrame, dict[str, float]]:
@@ -40,21 +45,24 @@ def series(
     if len(matches) != 1:
         names = ", ".join(".".join(path) for path in matches or places) or "nothing; name an index"
         raise clearspec.InputError(f"--parameter {parameter}: choose one of {names}.")
-    if options.get("example"):
-        raise clearspec.InputError("This study does not take --example. Give the inputs.")
+    if options.get("example") or any(given == ["-"] for given in options.values()):
+        raise clearspec.InputError("This study needs files: not --example, or standard input.")
+    is_id = not Path(product).is_file()
     holder, key = places[matches[0]], matches[0][-1]
     columns, strikes = {}, {}
     with tempfile.TemporaryDirectory() as folder:
         for value in dict.fromkeys([holder[key], *values]):
             holder[key] = value
-            spec = Path(folder, "trial.yaml")
-            spec.write_text(json.dumps({"format": 1, "status": "proposed", **rules}))
+            # A variant keeps the amendments to every other term, but only an id can be extended.
+            change = _only(rules["index"], matches[0])
+            terms = {"extends": product, "index": change} if is_id else rules
+            spec = Path(folder, "variant.yaml")
+            spec.write_text(json.dumps({"format": 1, "status": "proposed", **terms}))
             try:
                 table = clearspec.index(spec, **options)
-            except clearspec.SpecError as error:
-                raise clearspec.InputError(
-                    str(error).replace(f"{spec}:1", f"--values {value}")
-                ) from None
+            except (clearspec.SpecError, clearspec.InputError) as error:
+                cause = str(error).replace(f"{spec}:1: ", "")
+                raise clearspec.InputError(f"{product} with {key} {value}: {cause}") from None
             columns[str(value)] = table.set_index("time")["value"].astype(float)
             if "filters" in rules["index"]:
                 with warnings.catch_warnings():  # about far expiries, which the index does not use

@@ -8,6 +8,7 @@ contract:
   symbol: {root: RVAR}
   ticks:
     - {from: 0, step: 0.05}
+  final_price: {highest_level: 250000}
 examples:
   - name: Day 20 of the source's Appendix 2, which is this cycle's last day
     inputs: {prices: examples/sensex-closes-2010.csv}

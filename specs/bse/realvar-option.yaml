@@ -12,6 +12,7 @@ contract:
     bands:
       - {from: 0, step: 25}
       - {from: 1000, step: 100}
+  final_price: {highest_level: 250000}
 examples:
   - name: Day 20 of the source's Appendix 2, which is this cycle's last day
     inputs: {prices: examples/sensex-closes-2010.csv}

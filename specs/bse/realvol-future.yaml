@@ -17,6 +17,7 @@ contract:
   symbol: {root: RVOL, style: month-code}
   ticks:
     - {from: 0, step: 0.01}
+  final_price: {kind: close, lowest_level: 1, highest_level: 500}
 margin: {kind: span}
 assumptions:
   - Every term is our own. A contract expires with the one-month cycle, on the index's close.

@@ -21,6 +21,7 @@ contract:
     bands:
       - {from: 0, step: 1}
       - {from: 30, step: 2.50}
+  final_price: {kind: close, lowest_level: 1, highest_level: 500}
 margin: {kind: span}
 assumptions:
   - Every term is our own. A contract expires with the one-month cycle, on the index's close.

@@ -10,6 +10,8 @@ index:
     symbols: [SPY, SPY.US, SPY US Equity]
     dividends: quarterly
     ex_dates: {kind: nth-weekday, n: 3, day: friday, months: [3, 6, 9, 12]}
+    least_dividend: 0.05%
+    largest_dividend: 1.5%
     price_steps: [0.01, 0.015625]  # cents; 64ths until January 2001
 family:
   - vol: {name: volatility, index: {kind: realvol}}
@@ -37,4 +39,4 @@ family:
 omit: [vcor-1, vcor-5]
 assumptions:
   - An unscheduled closure is a holiday, and a window keeps its number of returns.
-  - The usual ex-dates and price steps are inferred from SPY's history. They only check inputs.
+  - Ex-dates, dividend sizes and price steps are inferred from SPY's history. They only check inputs.

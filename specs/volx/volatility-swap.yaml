@@ -8,7 +8,7 @@ contract:
   kind: swap
   underlying: volx.vols
   multiplier: 1 USD
-  final_price: {kind: realized, highest_level: 500}
+  final_price: {kind: realized, lowest_level: 1, highest_level: 500}
 assumptions:
   - The source describes the payoff only. Volatility is measured by the RealVol formula, from the
     close of the start day, and is rounded as the index is. There is no cap.

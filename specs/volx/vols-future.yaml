@@ -13,13 +13,13 @@ contract:
   symbol: {root: VOLS}
   ticks:
     - {from: 0, step: 0.01}
-  final_price: {kind: close, highest_level: 500}
+  final_price: {kind: close, lowest_level: 1, highest_level: 500}
 margin: {kind: span}
 assumptions:
   - When Friday is a holiday, a contract expires or is listed on the trading day before, as SPY
     options do.
   - The tick is that of the source's contract terms. Its comparison table implies 0.05.
-  - Trading ends at the close of the expiry day. Symbols and the highest believable level are our own.
+  - Trading ends at the close of the expiry day. Symbols and the believable levels are our own.
   - SPAN's rules come from second-hand descriptions; the clearing house supplies its parameters.
 examples:
   - name: The sample calculation in the source

@@ -21,7 +21,7 @@ contract:
       - {from: 30, step: 2.50}
       - {from: 50, step: 5}
     each_side: 5
-  final_price: {kind: close, highest_level: 500}
+  final_price: {kind: close, lowest_level: 1, highest_level: 500}
 margin: {kind: strategy, rate: 20%, floor: 10%}
 assumptions:
   - When Friday is a holiday, a contract expires or is listed on the trading day before, as SPY
@@ -29,7 +29,7 @@ assumptions:
   - The source does not say how many strikes open a new expiry; five on each side are listed.
   - Covered legs of one expiry need their joint greatest loss, as in second-hand descriptions of
     Cboe's rules. A short call and put are paired whatever their strikes.
-  - Trading ends at the close of the expiry day. The root and the highest believable level are our own.
+  - Trading ends at the close of the expiry day. The root and the believable levels are our own.
 examples:
   - name: The sample calculation in the source
     inputs: {prices: examples/spy-closes-2015.csv}

@@ -13,6 +13,8 @@ index:
     symbols: [SPY, SPY.US, SPY US Equity]
     dividends: quarterly
     ex_dates: {kind: nth-weekday, n: 3, day: friday, months: [3, 6, 9, 12]}
+    least_dividend: 0.05%
+    largest_dividend: 1.5%
     price_steps: [0.01, 0.015625]  # cents; 64ths until January 2001
 assumptions:
   - The source divides the seconds since the last close by 86,400. Around a half day, the time

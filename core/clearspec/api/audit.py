@@ -72,12 +72,12 @@ def spec_diff(
         title = f"Changes in {os.path.basename(old)} from {since} to {until}"
     else:
         raise InputError("Give OLD and NEW, or one product with --from and --to.")
-    example = old if options.get("example") else None
+    example = before.members(old)[0] if options.get("example") else None
     job, _ = start_job(options, example, positions=positions, marks=marks, risk=risk)
     jobs = [
         replace(
             job,
-            library=side.catalog,
+            library=side,
             inputs=_sharing(job.inputs),
             rules_as_of=side.rules_as_of or job.rules_as_of,
             products={},
@@ -119,7 +119,9 @@ def report(
         write_folder(output, {"index.html": pages.notice_page(record)})
         return
     catalog = open_catalog(specs)
-    names: Sequence[str] = [catalog.product(name).id for name in subjects] or catalog.product_ids()
+    names: Sequence[str] = [
+        name for given in subjects for name in catalog.members(given)
+    ] or catalog.product_ids()
     day = None if on is None else to_day(on, "--on")
     write_folder(output, pages.catalogue(Job(catalog, Inputs({})), names, day))
 

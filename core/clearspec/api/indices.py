@@ -62,7 +62,11 @@ def index(
         if terms and (compare is not None or not isinstance(found.method(), OptionMethod)):
             raise InputError("--terms is for an index of options, and does not go with --compare.")
         moment = None if at is None else to_moment(at, "--at", job.calendar(found).zone)
-        tables[found.id] = _values(job, found, Request(*to_range(first, last), moment, terms=terms))
+        request = Request(*to_range(first, last), moment, terms=terms)
+        try:
+            tables[found.id] = _values(job, found, request)
+        except InputError as error:
+            raise InputError(f"{found.id}: " * (len(products) > 1) + str(error)) from None
     job.inputs.finish()
     job.voice_doubts()
     _sum_up(job, tables)

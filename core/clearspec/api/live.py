@@ -6,16 +6,27 @@ from typing import Any, NamedTuple, Unpack
 
 import pandas as pd
 
+from clearspec import limits
 from clearspec.api.arguments import Figure, Options, When, start, to_moment, to_number, verb
 from clearspec.data.inputs import Table, expand, joined
 from clearspec.data.layout import Layout
-from clearspec.data.market_layouts import FUTURES, QUOTES, TICKS
+from clearspec.data.layouts import DIVIDENDS, PRICES, SUBSTITUTES
+from clearspec.data.market_layouts import FUTURES, QUOTES, RATES, TICKS
 from clearspec.errors import InputError
 from clearspec.files import PathLike
 from clearspec.indices.engine import calculate
 from clearspec.indices.options.method import OptionMethod
 from clearspec.indices.options.rates import Rates
 from clearspec.indices.run import Request
+
+# Each input that may grow, and the columns by which a new row replaces an old one.
+_ADDED = {
+    "prices": (PRICES, ["date"]),
+    "dividends": (DIVIDENDS, ["ex_date"]),
+    "substitutes": (SUBSTITUTES, ["date"]),
+    "rates": (RATES, ["date", "tenor"]),
+    "futures": (FUTURES, ["time", "expiry"]),
+}
 
 
 class Reading(NamedTuple):
@@ -39,13 +50,14 @@ class Live:
         self._job.split = None
         self._method, self._zone = self._product.method(), self._job.calendar(self._product).zone
         self._memory: dict[str, Any] = {}
-        self._last = datetime.min
+        self._last = datetime.combine(limits.FIRST_DATE, datetime.min.time())
 
-    def _read(self, layout: Layout, given: Table) -> pd.DataFrame:
-        inputs, symbols = self._job.inputs, getattr(self._method, "symbols", ())
+    def _read(self, layout: Layout, given: Any) -> pd.DataFrame:
+        inputs = self._job.inputs
+        symbols = getattr(getattr(self._method, "underlying", self._method), "symbols", ())
         items = expand(layout.name, given, inputs.options)
         table = joined([inputs.read(item, layout, self._zone, symbols) for item in items])
-        if table["time"].hasnans:
+        if "time" in table and table["time"].hasnans:
             raise InputError(f"The {layout.name} need a time column.")
         return table
 
@@ -55,18 +67,15 @@ class Live:
         if not isinstance(self._method, OptionMethod):
             raise InputError(f"{self._product.id} is not an index of options.")
         inputs = self._job.inputs
-        inputs._carried.clear()
+        if inputs._carried:  # the last file's own futures
+            inputs._carried, inputs._cache, inputs.derived = {}, {}, {}
         table = self._read(QUOTES, quotes)
         if table["time"].nunique() != 1:
             raise InputError("Give one snapshot at a time: these quotes have several times.")
+        if inputs._carried:
+            inputs.derived = {}
         if futures is not None:
-            earlier = [inputs.held[FUTURES.name]] if FUTURES.name in inputs.held else []
-            rows = joined([*earlier, self._read(FUTURES, futures)]).sort_values("time")
-            inputs.given[FUTURES.name] = []
-            inputs.held[FUTURES.name] = _still_needed(rows, table["time"].iloc[0])
-        if futures is not None or inputs._carried:
-            inputs._cache = {k: x for k, x in inputs._cache.items() if k[0] != FUTURES.name}
-            inputs.derived = {key: x for key, x in inputs.derived.items() if key is Rates}
+            self.add(futures=futures)
         return self._value(QUOTES, table)
 
     @verb
@@ -78,11 +87,28 @@ class Live:
 
     @verb
     def add(self, **tables: Table) -> None:
-        """Add rows to slower inputs, such as `prices` after each close, `dividends` or `rates`."""
-        inputs = self._job.inputs
+        """Add or correct rows of `prices`, `dividends`, `substitutes`, `rates` or `futures`."""
+        inputs, merged = self._job.inputs, {}
         for name, table in tables.items():
-            inputs.given.setdefault(name, []).extend(expand(name, table, inputs.options))
-        inputs._cache, inputs.derived = {}, {}
+            if name not in _ADDED:
+                raise InputError(f"'{name}' cannot be added. These can: {', '.join(_ADDED)}.")
+            if {"rates": inputs.rate, "dividends": inputs.no_dividends}.get(name):
+                raise InputError(
+                    f"This feed began with a flat rate or no dividends, so not {name}."
+                )
+            layout, key = _ADDED[name]
+            rows, held = self._read(layout, table), inputs.held.get(name)
+            if held is None and inputs.given.get(name):
+                held = self._read(layout, inputs.given[name])
+            if held is not None:
+                old, new = (pd.MultiIndex.from_frame(each[key]) for each in (held, rows))
+                rows = joined([held[~old.isin(new)], rows])
+            merged[name] = _still_needed(rows, self._last) if layout is FUTURES else rows
+        inputs.held |= merged
+        inputs.given |= {name: [] for name in merged}
+        inputs.derived = {
+            k: x for k, x in inputs.derived.items() if k is Rates and "rates" not in merged
+        }
 
     def _value(self, layout: Layout, table: pd.DataFrame) -> Reading:
         moment = table["time"].iloc[0].to_pydatetime()

@@ -42,18 +42,32 @@ def spec_new(
     if not re.fullmatch(ID, name) or name in catalog.product_ids():
         raise InputError(f"--id {name}: choose a new id of letters, digits, dots and hyphens.")
     if extends:
+        if not re.fullmatch(ID, extends) or extends.endswith((".yaml", ".yml")):
+            raise InputError(f"--extends {extends}: give an id, and its folder with --specs.")
         import yaml
 
-        parent = catalog.product(extends)
-        rules = {key: x for key, x in as_data(parent.version().rules).items() if x is not None}
+        members = [as_data(catalog.product(x).version().rules) for x in catalog.members(extends)]
+        rules = {key: x for key, x in _shared(members).items() if x is not None}
         terms = yaml.safe_dump(rules, sort_keys=False, default_flow_style=None, allow_unicode=True)
         lines = re.sub(r"'([\d.:-]+|yes|no)'", r"\1", terms).splitlines()
-        return _filled(_TEMPLATES / "variant.yaml.in", id=name, parent=parent.id, lines=lines)
+        return _filled(_TEMPLATES / "variant.yaml.in", id=name, parent=extends, lines=lines)
     index = catalog.product(underlying) if underlying else _best_documented(catalog)
     index.method()
     calendar = index.version(date.max).rules.calendar
     template = _TEMPLATES / f"{'index' if kind == 'index' else 'contract'}.yaml.in"
     return _filled(template, id=name, kind=kind, calendar=calendar, underlying=index.id)
+
+
+def _shared(members: list[dict[str, Any]]) -> dict[str, Any]:
+    """The terms that every member of a family has alike."""
+    found = {}
+    for key, value in members[0].items():
+        values = [member.get(key) for member in members]
+        if all(other == value for other in values):
+            found[key] = value
+        elif all(isinstance(other, dict) for other in values):
+            found[key] = _shared([member[key] for member in members])
+    return found
 
 
 def _best_documented(catalog: Catalog) -> Product:

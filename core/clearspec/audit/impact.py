@@ -47,7 +47,7 @@ class Effect:
             return f"{self.what}: not replayed. {self.note}"
         moves = self.moves
         gaps = [gap for *_, gap in moves if gap is not None]
-        said = [f"{self.what}: {len(gaps):,} of {len(self.figures):,} change"]
+        said = [f"{self.what}: {len(moves):,} of {len(self.figures):,} change"]
         if self.currency and moves:
             old, new = (sum(pair[n] or 0 for pair in self.figures.values()) for n in (0, 1))
             more, less = sum(g for g in gaps if g > 0), -sum(g for g in gaps if g < 0)
@@ -57,7 +57,7 @@ class Effect:
             mean = sum(map(abs, gaps), Decimal(0)) / len(gaps)
             said.append(f", by {mean:.4f} on average and at most {abs(gaps[0])} ({moves[0][0]})")
         if one_sided := len(moves) - len(gaps):
-            said.append(f". Under only one set of rules: {one_sided:,}")
+            said.append(f". Of those, under only one set of rules: {one_sided:,}")
         if not self.currency:
             said.append(f". Replayed from {min(self.figures)} to {max(self.figures)}")
         return f"{''.join(said)}. {self.note}".strip()
@@ -90,10 +90,9 @@ class Replay:
         for entry in reached if history else ():
             if entry.replayed:
                 try:
-                    found += self._product(entry)
+                    found += self._product(entry.id)
                 except InputError as error:
-                    cause = " ".join(str(error).splitlines()[:3])
-                    found.append(Effect(entry.new_id, "History", {}, note=cause))
+                    found.append(Effect(entry.id, "History", {}, note=str(error)))
         if found and not any(effect.figures for effect in found):
             raise InputError(f"Nothing could be replayed. {found[0].product}: {found[0].note}")
         if self.old.inputs.has("marks"):
@@ -111,20 +110,39 @@ class Replay:
     def _jobs(self) -> tuple[Job, Job]:
         return self.old, self.new
 
-    def _product(self, entry: Reached) -> list[Effect]:
-        products = self.old.product(entry.old_id), self.new.product(entry.new_id)
+    def _both(self, name: str, work: Callable[[Job, Product], Any]) -> list[Any]:
+        found = []
+        for side, job in zip(("old", "new"), self._jobs, strict=True):
+            try:
+                found.append(work(job, job.product(name)))
+            except InputError as error:
+                cause = " ".join(str(error).splitlines()[:3])
+                raise InputError(f"Under the {side} rules: {cause}") from None
+        return found
 
-        def both(work: Callable[[Job, Product], Any]) -> list[Any]:
-            return list(map(work, self._jobs, products))
-
-        if products[1].version().rules.index:
-            return [Effect(entry.new_id, "Index values", _paired(*both(self._index)))]
-        (old, old_cash, _), (new, new_cash, unpriced) = both(self._contract)
-        note = f"{counted(unpriced, 'contract')} could not be priced." * bool(unpriced)
-        prices = Effect(entry.new_id, "Final prices", _paired(old, new), note=note)
-        if not prices.figures:
-            prices.note = note or "No contract expires within the inputs; a swap needs --positions."
-        return [prices, *_money(entry.new_id, "Accounts' last payments", old_cash, new_cash)]
+    def _product(self, name: str) -> list[Effect]:
+        if self.new.product(name).version().rules.index:
+            return [Effect(name, "Index values", _paired(*self._both(name, self._index)))]
+        (old, _), (new, problems) = self._both(name, self._prices)
+        named = [
+            {f"{end}{f' from {start}' if start else ''}": x for (end, start), x in side.items()}
+            for side in (old, new)
+        ]
+        prices = Effect(name, "Final prices", _paired(*named))
+        if problems:
+            prices.note = f"{counted(len(problems), 'contract')} could not be priced. {problems[0]}"
+        elif not prices.figures:
+            prices.note = "No contract expires within the inputs; a swap needs --positions."
+        if not self.old.inputs.has("positions"):
+            return [prices]
+        what = "Accounts' last payments"
+        try:
+            paid = self._both(
+                name, lambda job, p: _payments(job, p, old if job is self.old else new)
+            )
+        except InputError as error:
+            return [prices, Effect(name, what, {}, note=str(error))]
+        return [prices, *_money(name, what, *paid)]
 
     def _index(self, job: Job, index: Product) -> dict[date, Decimal]:
         if (key := (id(job), index.id)) not in self._values:
@@ -134,7 +152,7 @@ class Replay:
             self._values[key] = dict(zip(table["time"], table["value"], strict=True))
         return self._values[key]
 
-    def _contract(self, job: Job, product: Product) -> tuple[dict[str, Any], dict[Any, Any], int]:
+    def _prices(self, job: Job, product: Product) -> tuple[dict[Dates, Decimal], list[str]]:
         index = job.product(product.contract().underlying)
         if job.inputs.has("ticks"):
             run = run_on(job, index, job.calendar(index).known_until)
@@ -143,21 +161,23 @@ class Replay:
         else:
             days = list(map(day_of, self._index(job, index)))
         first, last = self.first or min(days), self.last or max(days)
-        book = Positions(job) if job.inputs.has("positions") else None
-        if book:
-            book.refuse()
-        held = {n: s for n, s in (book.series if book else {}).items() if s.product == product.id}
-        dates: set[Dates] = {(series.expiry, series.start) for series in held.values()}
         if is_listed(product):
-            dates |= {(day, None) for day in Schedule(job, product).expiries(first, last)}
-        wanted = sorted(pair for pair in dates if first <= pair[0] <= last)
-        prices, _ = final_prices(job, product, wanted)
-        due = {n: s for n, s in held.items() if (s.expiry, s.start) in prices}
-        paid = {}
-        if book and due:
-            totals = cash.totals(last_payments(book, due, prices))
-            paid = totals.set_index(["account", "currency"])["amount"].to_dict()
-        named = {
-            f"{end}{f' from {start}' if start else ''}": p for (end, start), p in prices.items()
-        }
-        return named, paid, len(dates) - len(prices)
+            dates: set[Dates] = {
+                (day, None) for day in Schedule(job, product).expiries(first, last)
+            }
+        else:
+            held = Positions(job).series.values() if job.inputs.has("positions") else ()
+            dates = {(s.expiry, s.start) for s in held if s.product == product.id}
+        return final_prices(job, product, sorted(x for x in dates if first <= x[0] <= last))
+
+
+def _payments(job: Job, product: Product, prices: dict[Dates, Decimal]) -> dict[Any, Any]:
+    (book := Positions(job)).refuse()
+    own = {n: series for n, series in book.series.items() if series.product == product.id}
+    due = {n: series for n, series in own.items() if (series.expiry, series.start) in prices}
+    if len(due) < len(own):
+        job.warn(f"Positions in {product.id} with no final price in the replay are left out.")
+    if not due:
+        return {}
+    totals = cash.totals(last_payments(book, due, prices))
+    return totals.set_index(["account", "currency"])["amount"].to_dict()

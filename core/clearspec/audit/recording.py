@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ValidationError
 
 from clearspec.audit import stored
 from clearspec.audit.record_file import RECORD_FORMAT, Record, sealed
@@ -16,7 +17,8 @@ from clearspec.data.source import Source
 from clearspec.errors import ClearspecError, PluginError
 from clearspec.job import Job
 from clearspec.registry import CORE, registry
-from clearspec.spec.component import Component, Terms
+from clearspec.spec.component import Component, Terms, problems_in
+from clearspec.spec.layers import key_path
 from clearspec.spec.product import Product
 
 
@@ -40,6 +42,9 @@ def make_record(job: Job, product: Product, order: Order, done: Settlement) -> R
         again, repeated = replay(draft)
         if _figures(repeated) != _figures(done):
             raise PluginError("the results differ")
+    except ValidationError as error:
+        terms = "; ".join(key_path(where) + problem for where, problem in problems_in(error))
+        raise PluginError(f"A plugin's terms cannot be kept in a record as text. {terms}") from None
     except ClearspecError as error:
         raise PluginError(
             f"{product.id} does not settle the same from its own record ({error}). Its method may "

@@ -32,7 +32,7 @@ class Review:
         for entry in self._reached:
             rows += [
                 (
-                    entry.new_id,
+                    entry.id,
                     d.term,
                     d.old,
                     d.new,
@@ -42,7 +42,7 @@ class Review:
                     entry.via,
                 )
                 for d in entry.differences
-            ] or [(entry.new_id, None, None, None, None, None, None, entry.via)]
+            ] or [(entry.id, None, None, None, None, None, None, entry.via)]
         for effect in self._effects:
             rows.append((effect.product, effect.what, None, None, None, None, None, str(effect)))
             rows += [
@@ -55,7 +55,7 @@ class Review:
     def __str__(self) -> str:
         out = [self._title] + ([] if self else ["No difference in meaning."])
         for entry in self._reached:
-            out += ["", f"{entry.new_id}: {entry.via}" if entry.via else entry.new_id]
+            out += ["", f"{entry.id}: {entry.via}" if entry.via else entry.id]
             for difference in entry.differences:
                 out.append(f"  {difference.term}: {difference.old} -> {difference.new}")
                 if difference.first:

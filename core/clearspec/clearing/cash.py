@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from clearspec.errors import counted
 
 # Columns that an earlier run added, and that a new one replaces.
 RESULTS = ("finalprice", "mark", "amount", "currency", "overrides")
-# A price that moves by this factor has more likely lost its decimal point.
-_SLIP = 9
+# A price that moves by the first factor draws a warning, though crashes have done it. One that
+# moves by the second is on another scale.
+_FAR, _SLIP = 9, 50
 
 
 def by_series(book: Positions, values: Mapping[int, Any], rows: Any) -> "pd.Categorical[Any]":
@@ -75,12 +77,15 @@ def cash_flows(
 
 def _query_scale(book: Positions, rows: Any, value: Exact, price: Exact) -> None:
     new, old = (x.units.astype(float) / 10**x.places for x in (value, price))
-    if len(far := np.flatnonzero((old > 0) & ((new > _SLIP * old) | (old > _SLIP * new)))):
-        at = where(book.table, np.arange(len(book.table))[rows][far[0]])
-        book.job.warn(
-            f"{at}: the price {old[far[0]]:g} is far from the new one, {new[far[0]]:g} "
-            f"({counted(len(far), 'such row')}). Check the scale of both."
-        )
+    voices: dict[int, Any] = {_SLIP: partial(book.job.doubt, "jump"), _FAR: book.job.warn}
+    for factor, say in voices.items():
+        if len(far := np.flatnonzero((old > 0) & ((new > factor * old) | (old > factor * new)))):
+            at = where(book.table, np.arange(len(book.table))[rows][far[0]])
+            say(
+                f"{at}: the price {old[far[0]]:g} is far from the new one, {new[far[0]]:g} "
+                f"({counted(len(far), 'such row')}). Check the scale of both."
+            )
+            return
 
 
 def totals(flows: pd.DataFrame) -> pd.DataFrame:

@@ -49,6 +49,7 @@ def margin_table(job: Job, on: date) -> pd.DataFrame:
             before = sums.get((account, currency))
             needed = (initial + before[0], kept + before[1]) if before else (initial, kept)
             sums[account, currency] = needed
+    job.refuse_doubts()
     found = [(*key, *needed) for key, needed in sorted(sums.items())]
     return pd.DataFrame(found, columns=["account", "currency", "initial", "maintenance"])
 

@@ -41,7 +41,12 @@ class Market:
 
     def level(self, series: Series) -> Decimal:
         """The underlying index, in the contract's points."""
-        return self._marks.level(series.contract.underlying) * series.contract.final_price.scale
+        rule, index = series.contract.final_price, series.contract.underlying
+        level = self._marks.level(index)
+        near = series.strike and series.strike / 20 < level * rule.scale < series.strike * 20
+        if not (near or rule.is_believable(level * rule.scale)):
+            self._job.doubt("jump", f"The mark {level} of {index} is implausible. Check its scale.")
+        return level * rule.scale
 
     def table(self, layout: Layout) -> pd.DataFrame:
         """An input, read and checked."""

@@ -1,8 +1,9 @@
 """A positions file, checked against the specs. Every bad row is reported in one refusal."""
 
+import re
 from collections.abc import Callable, Iterable
 from datetime import date
-from decimal import Decimal
+from itertools import combinations
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,7 +13,8 @@ import pandas as pd
 from clearspec import limits
 from clearspec.data.clearing_layouts import POSITIONS
 from clearspec.data.layout import normal
-from clearspec.errors import ClearspecError, InputError, PluginError, listed
+from clearspec.data.source import Source
+from clearspec.errors import ClearspecError, FileError, InputError, PluginError, listed
 from clearspec.instruments.ladder import Ladder
 from clearspec.instruments.listings import Schedule, is_listed
 from clearspec.instruments.series import Series
@@ -23,7 +25,9 @@ from clearspec.spec.product import Product, Rules
 # These files hold dates and no times, so any zone reads them alike.
 ANY_ZONE = ZoneInfo("UTC")
 KEY = ("product", "expiry", "type", "strike", "start")
-_SIDES = {"side", "buysell", "bs", "longshort", "direction"}
+_SIDE = re.compile(r"(trade|order|position)?side|buysell.*|longshort.*|bs|ls|direction")
+_BOUGHT = {"b", "buy", "bought", "l", "long", "k", "kauf", "1", "+1", "+"}
+_SOLD = {"s", "sell", "sold", "short", "sell short", "v", "verkauf"}
 _MOST_LISTED = 10_000
 
 
@@ -58,7 +62,7 @@ def records(table: pd.DataFrame, names: Iterable[str]) -> list[tuple[Any, ...]]:
     return list(zip(*map(cells, names), strict=True))
 
 
-def _cells_where(cells: "pd.Series[Any]", test: Callable[[Decimal], Any]) -> Any:
+def _cells_where(cells: "pd.Series[Any]", test: Callable[[Any], Any]) -> Any:
     return np.array([*map(test, cells.cat.categories), False], bool)[cells.cat.codes.to_numpy()]
 
 
@@ -70,9 +74,14 @@ class Positions:
         self.table = job.inputs.table(POSITIONS, ANY_ZONE)
         self._problems: list[tuple[Any, str]] = []
         self._terms: dict[tuple[str, date], tuple[Rules, ...]] = {}
-        for name in self.table:
-            if normal(str(name)) in _SIDES:
-                self._check_sides(str(name))
+        for name in self.table.columns.difference(
+            [*(c.name for c in POSITIONS.columns), "file", "line"]
+        ):
+            self._check_sides(name)
+        files = [x for x in job.inputs.given.get(POSITIONS.name, ()) if isinstance(x, Source)]
+        for one, other in combinations(files, 2):
+            if one.sha256 == other.sha256 and len(self.table):
+                raise InputError(f"{one.name} and {other.name} are the same positions. Give one.")
         self.code, keys = distinct(self.table, KEY)
         self.series: dict[int, Series] = {}
         self._for_each(
@@ -87,7 +96,10 @@ class Positions:
         self.flag(too_many, f"the quantity passes the limit of {limits.QUANTITY:,}.")
         self.flag(_cells_where(price, lambda number: number < 0), "the price is negative.")
         marked = self.rows_of(lambda series: series.contract.marked_daily)
-        self.flag(marked & price.isna(), "no price. Give the last mark, or the trade's price.")
+        self.flag(
+            marked & (price.isna() | _cells_where(price, lambda x: x == 0)),
+            "no price. Give the last mark, or the trade's price.",
+        )
         swap, notional = self.rows_of(lambda series: series.type == "S"), self.column("notional")
         sized = _cells_where(notional, lambda number: number > 0)
         self.flag(swap & ~sized, "a swap needs a notional above zero.")
@@ -95,9 +107,19 @@ class Positions:
         self.flag(others & sized, "only a swap has a notional. Leave it empty.")
 
     def _check_sides(self, name: str) -> None:
-        sold = self.table[name].str.lower().str.startswith("s").fillna(False).to_numpy(dtype=bool)
+        """Beside a quantity, a column of buys and sells must not contradict its sign."""
+        words = set(self.table[name].cat.categories.str.lower())
+        if _SIDE.fullmatch(normal(name)):
+            words -= _BOUGHT
+        elif not words <= _BOUGHT | _SOLD:
+            words = {word for word in words if len(word) > 1} & _SOLD
+        else:
+            words &= _SOLD
+        if not words:
+            return
+        sold = _cells_where(self.table[name], lambda word: word.lower() in words)
         positive = _cells_where(self.table["quantity"], lambda number: number > 0)
-        self.flag(sold & positive, f"'{name}' says sold, so write the quantity as negative.")
+        self.flag(sold & positive, f"'{name}' does not say bought. A short's quantity is negative.")
 
     def column(self, name: str) -> "pd.Series[Any]":
         """A column of Decimals, blank if the file lacks it."""
@@ -124,7 +146,7 @@ class Positions:
         for number, item in items.items():
             try:
                 action(number, item)
-            except PluginError:
+            except (PluginError, FileError):
                 raise
             except ClearspecError as error:
                 causes.setdefault(str(error), []).append(number)

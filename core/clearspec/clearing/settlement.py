@@ -61,7 +61,6 @@ def settlement(job: Job, product: Product, order: Order) -> Settlement:
     prices, problems = final_prices(job, product, dates, order.final_price)
     if problems:
         raise InputError(listed(problems))
-    job.refuse_doubts()
     rows = [(product.id, expiry, start, price) for (expiry, start), price in prices.items()]
     table = pd.DataFrame(rows, columns=["product", "expiry", "start", "price"])
     done = Settlement(table.drop(columns="start") if is_listed(product) else table)
@@ -74,6 +73,7 @@ def settlement(job: Job, product: Product, order: Order) -> Settlement:
             )
         job.inputs.used[POSITIONS.name] = [np.flatnonzero(rows)]
         done.flows, done.remaining = last_payments(book, due, prices), cash.own_columns(book, ~rows)
+    job.refuse_doubts()
     return done
 
 
@@ -125,11 +125,9 @@ def final_prices(
             continue
         if given is not None:
             job.trace.step("Final price, as given by the operator", given)
-        if (
-            not (rule.lowest_level or 0)
-            <= price / rule.scale
-            <= (rule.highest_level or price * 10**12)
-        ):
+        # A level calculated from daily prices has had those checked instead.
+        calculated = given is None and job.inputs.has("prices")
+        if not (calculated or rule.is_believable(price)):
             job.doubt(
                 "jump",
                 f"The final price {price} for {expiry} means an implausible index level, "
@@ -162,6 +160,14 @@ def last_payments(
     final = {number: prices[series.expiry, series.start] for number, series in due.items()}
     worth = {}
     for number, series in due.items():
+        if (
+            series.type == "S"
+            and series.strike
+            and not series.contract.final_price.is_believable(series.strike)
+        ):
+            book.job.doubt(
+                "jump", f"The strike of {series} is implausible. Give it in points, as 20 for 20%."
+            )
         with blame(series.contract):
             payoff = series.contract.payoff(series, final[number])
         worth[number] = _finite(series.contract, "payoff", payoff)

@@ -8,7 +8,8 @@ import pandas as pd
 
 from clearspec.clearing.exact import Exact
 from clearspec.clearing.model import MarginModel, Market
-from clearspec.clearing.risk import SCENARIOS, Risk, RiskFile
+from clearspec.clearing.risk import SCENARIOS
+from clearspec.clearing.risk_arrays import Risk, RiskArrays
 from clearspec.errors import InputError
 from clearspec.instruments.series import Series
 
@@ -24,10 +25,10 @@ class Span(MarginModel):
 
     def _risk(self, series: Series, market: Market) -> Risk:
         derived = market._job.inputs.derived
-        if RiskFile not in derived:
-            derived[RiskFile] = RiskFile(market)
-        file: RiskFile = derived[RiskFile]
-        return file.of(series, self.rounding)
+        if RiskArrays not in derived:
+            derived[RiskArrays] = RiskArrays(market)
+        arrays: RiskArrays = derived[RiskArrays]
+        return arrays.of(series, self.rounding)
 
     def check(self, series: Series, market: Market) -> None:
         if series.type == "S":

@@ -15,7 +15,9 @@ def variation_flows(job: Job, on: date) -> pd.DataFrame:
     book.check_each(lambda series: series.contract.marked_daily and marks.price(series))
     book.refuse()
     prices = {n: marks.price(s) for n, s in book.series.items() if s.contract.marked_daily}
-    return cash_flows(book, slice(None), prices, mark=prices)
+    flows = cash_flows(book, slice(None), prices, mark=prices)
+    job.refuse_doubts()
+    return flows
 
 
 def carried_forward(flows: pd.DataFrame) -> pd.DataFrame:

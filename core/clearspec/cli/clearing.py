@@ -94,7 +94,7 @@ def settle(
 
 
 @app.command()
-@table_command("reading", "rules", "specs", "explain")
+@table_command("accept", "reading", "rules", "specs", "explain")
 def variation(
     on: Annotated[str, _ON],
     positions: Annotated[list[str], _POSITIONS],
@@ -108,7 +108,7 @@ def variation(
 
 
 @app.command()
-@table_command("reading", "rules", "specs", "explain")
+@table_command("accept", "reading", "rules", "specs", "explain")
 def margin(
     on: Annotated[str, _ON],
     positions: Annotated[list[str], _POSITIONS],

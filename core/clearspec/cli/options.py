@@ -51,14 +51,19 @@ def _inputs(
     sub_indices: Annotated[_Files, text("--sub-indices", "FILE", "Published ones.")] = None,
     ticks: Annotated[_Files, text("--ticks", "FILE", "time,price")] = None,
     substitutes: Annotated[_Files, text("--substitutes", "FILE", "date,return,reason")] = None,
-    accept: Annotated[_Files, text("--accept", "CHECK", "Go on despite a doubt.")] = None,
     inputs: Annotated[_Files, text("--input", "NAME=FILE", "What a plugin asks for.")] = None,
     scheduler: Annotated[str | None, text("--scheduler", "ADDRESS", "A Dask cluster.")] = None,
     resume: Annotated[str | None, text("--resume", "DIR", "Keep finished work here.")] = None,
     example: Annotated[bool, Option("--example", help="Use the spec's own example.")] = False,
 ) -> dict[str, Any]:
     given = dict(locals())
-    return given | {"inputs": _pairs(inputs, "--input"), "accept": accept or ()}
+    return given | {"inputs": _pairs(inputs, "--input")}
+
+
+def _accept(
+    accept: Annotated[_Files, text("--accept", "CHECK", "Go on despite a doubt.")] = None,
+) -> dict[str, Any]:
+    return {"accept": accept or ()}
 
 
 def _reading(
@@ -104,9 +109,10 @@ def _pairs(given: _Files, flag: str) -> dict[str, str]:
     return {name: value for name, _, value in pairs}
 
 
-Group = Literal["specs", "rules", "inputs", "reading", "explain"]
+Group = Literal["specs", "rules", "inputs", "accept", "reading", "explain"]
 _GROUPS: dict[str, Callable[..., dict[str, Any]]] = {
     "inputs": _inputs,
+    "accept": _accept,
     "reading": _reading,
     "rules": _rules,
     "specs": _specs,
@@ -123,7 +129,8 @@ def table_command(
     It gains `--format` and `--output`, and the options of each group named, which reach it as
     `**options`, ready to pass to a verb.
     """
-    builders = [_GROUPS[name] for name in (*groups, "output")]
+    wanted = {*groups, "output", *["accept"] * ("inputs" in groups)}
+    builders = [build for name, build in _GROUPS.items() if name in wanted]
 
     def decorate(function: Callable[..., Any]) -> Callable[..., int]:
         @functools.wraps(function)

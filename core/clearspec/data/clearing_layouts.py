@@ -6,6 +6,14 @@ from clearspec.data.market_layouts import EXPIRY_NAMES, OPTION_TYPES, STRIKE_NAM
 _TYPES = OPTION_TYPES | dict.fromkeys(("f", "fut", "future", "futures", "xx"), "F")
 _TYPES |= dict.fromkeys(("s", "swap"), "S")
 
+_SETTLED = (
+    "mark", "daily settlement price", "settlement price", "settle price", "settlement", "settle",
+    "settle_pr", "sttlmpric", "px_settle", "abrechnungspreis",
+)  # fmt: skip
+BUSINESS_DATE = (
+    "business date", "trade date", "as of", "as of date", "valuation date", "price date",
+    "mark date", "datum",
+)  # fmt: skip
 PRODUCT = Column(
     "product", "text", ("product id", "contract", "instrument", "produkt"), blanks=True
 )
@@ -40,10 +48,10 @@ MARKS = Layout(
         Column(
             "price",
             "decimal",
-            ("mark", "settlement price", "settlement", "settle", "close", "preis"),
+            (*_SETTLED, "price", "close", "preis"),
             blanks=True,
         ),
-        Column("date", "date", ("trade date", "datum"), required=False),
+        Column("date", "date", BUSINESS_DATE, required=False),
     ),
     by_symbol=False,
     may_be_empty=True,

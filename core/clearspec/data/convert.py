@@ -1,9 +1,10 @@
 """Raw cells into typed columns. Day against month, and point against comma, are settled once
 for the whole file."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -50,11 +51,16 @@ def convert(grid: Grid, options: ReadOptions, zone: ZoneInfo) -> dict[str, Any]:
     if all(values is not None for values in floats.values()) and _point_is_sure(grid, options):
         done |= floats
     for column, cells in grid.cells:
-        if column.type in _DATES and (values := _plain_dates(cells, column, zone)) is not None:
+        plain = column.type in _DATES and not _is_in_utc(column, zone, grid)
+        if plain and (values := _plain_dates(cells, column, zone)) is not None:
             done[column.name] = values
         elif column.type == "text":
             done[column.name] = _texts(cells, grid.is_text)
-    rest = [_distinct(column, cells) for column, cells in grid.cells if column.name not in done]
+    rest = [
+        _distinct(column, cells, zone, grid)
+        for column, cells in grid.cells
+        if column.name not in done
+    ]
     _refuse_unreadable(rest, grid)
     order = _date_order([c for c in rest if c.column.type in _DATES], grid, options)
     mark = _decimal_mark([c for c in rest if c.column.type in _NUMBERS], grid, options)
@@ -65,6 +71,26 @@ def convert(grid: Grid, options: ReadOptions, zone: ZoneInfo) -> dict[str, Any]:
         values = [r and r.get(key, next(iter(r.values()))) for r in cells.readings]
         done[cells.column.name] = _expand(cells, values, zone)
     return {column.name: done[column.name] for column, _ in grid.cells}
+
+
+def _is_in_utc(column: Column, zone: ZoneInfo, grid: Grid) -> bool:
+    stated = column._zone.upper()
+    if stated not in ("", "UTC", "GMT", *dates.zone_names(zone)):
+        raise InputError(
+            f"{grid.name}: its times are headed {column._zone}. Give them in {zone.key}, in UTC, "
+            "or each with its offset."
+        )
+    return stated in ("UTC", "GMT")
+
+
+def _utc_readings(text: str) -> dict[str, datetime]:
+    """A time of day alone is not read: its offset depends on its date."""
+    found = dates.readings(text).items()
+    return {
+        order: moment.replace(tzinfo=moment.tzinfo or UTC) if ":" in text else moment
+        for order, moment in found
+        if moment.date() >= limits.FIRST_DATE
+    }
 
 
 def _is_text(cells: Any) -> bool:
@@ -169,11 +195,13 @@ def _categories(codes: Any, values: Sequence[Any]) -> Any:
     )
 
 
-def _distinct(column: Column, cells: Any) -> _Cells:
+def _distinct(column: Column, cells: Any, zone: ZoneInfo, grid: Grid) -> _Cells:
     codes, texts = _encoded(cells)
     read: Callable[[str], Mapping[str, Any]]
     if column.type in _DATES:
-        read = dates.readings
+        local = re.compile(rf" ({'|'.join(map(re.escape, dates.zone_names(zone)))})$")
+        read = _utc_readings if _is_in_utc(column, zone, grid) else dates.readings
+        texts = [local.sub("", text) for text in texts]
     elif column.type == "choice":
         read = lambda t: {"": column.choices[t.lower()]} if t.lower() in column.choices else {}  # noqa: E731
     else:
@@ -208,11 +236,12 @@ def _refuse_unreadable(columns: list[_Cells], grid: Grid) -> None:
     for cells in columns:
         bad = [code for code, readings in enumerate(cells.readings) if readings == {}]
         if cells.column.type in _DATES:
-            expected = f"a date from {limits.FIRST_DATE} to {limits.LAST_DATE}"
+            like = "2015-02-06 16:00-05:00" if cells.column.type == "time" else "2015-02-06"
+            expected = f"a date such as {like}, from {limits.FIRST_DATE} to {limits.LAST_DATE}"
         elif cells.column.type == "choice":
             expected = " or ".join(dict.fromkeys(cells.column.choices.values()))
         else:
-            expected = "a number"
+            expected = "a plain number"
         for row in np.flatnonzero(np.isin(cells.codes, bad))[:10_000] if bad else ():
             text = repr(cells.texts[cells.codes[row]][:40])[1:-1]
             problem = f"{cells.column.name} is '{text}', which is not {expected}. Correct it."

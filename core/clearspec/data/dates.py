@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, timezone
+from zoneinfo import ZoneInfo
 
 from clearspec import limits
 from clearspec.errors import InputError
@@ -66,6 +67,12 @@ def readings(text: str) -> dict[str, datetime]:
         except (ValueError, OverflowError):
             continue
     return found
+
+
+def zone_names(zone: ZoneInfo) -> set[str]:
+    """What people call a zone: Europe/Berlin, CET and CEST; or EST, EDT and ET."""
+    names = {str(datetime(2020, month, 1, tzinfo=zone).tzname()) for month in (1, 7)}
+    return {zone.key.upper(), *names, *(f"{name[0]}T" for name in names if name.endswith("DT"))}
 
 
 def looks_like_date(text: str) -> bool:

@@ -1,5 +1,6 @@
 """Any file or pandas table, as the raw cells of the columns that a layout asks for."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +19,10 @@ from clearspec.data.splitting import DELIMITERS, SPACES, first_lines, split_line
 from clearspec.errors import InputError, warn
 
 _REPEATING = pa.dictionary(pa.int32(), pa.string())
-_FOOTERS = ("total", "sum", "source", "note", "disclaimer", "copyright", "©", "end of", "generated")
+_FOOTERS = (
+    "total", "grand total", "sum", "source", "note", "disclaimer", "copyright", "©", "end of",
+    "generated",
+)  # fmt: skip
 
 
 @dataclass
@@ -80,8 +84,9 @@ def _from_regular_text(
     """The fast path, for a file with the header's number of cells on every line."""
     from pyarrow import csv
 
-    if delimiter == SPACES:
-        return None
+    first = source.utf8[:200].removeprefix(b"\xef\xbb\xbf").splitlines()[0]
+    if delimiter == SPACES or (header.end == 1 and source.utf8.find(b"\n" + first) > 0):
+        return None  # files joined end to end repeat their header
     names = [str(n) for n in range(len(header.labels))]
     # A value under no header means that the cells have shifted, so look at those columns too.
     unnamed = _unnamed_tail(header)
@@ -91,10 +96,13 @@ def _from_regular_text(
         names[n]: pa.float64() if column.type in ("number", "percent") else _REPEATING
         for n, column in columns.items()
     }
+    # Arrow's threads may let go of their input late. If it were Python's, an exit could then abort.
+    content = pa.allocate_buffer(len(source.utf8))
+    pa.FixedSizeBufferWriter(content).write(source.utf8)
     for types in (typed, text) if delimiter == "," else (text,):
         try:
             table = csv.read_csv(
-                pa.BufferReader(source.utf8),
+                pa.BufferReader(content),
                 csv.ReadOptions(column_names=names, skip_rows=header.end, **source._parsing),
                 csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
                 csv.ConvertOptions(
@@ -141,6 +149,14 @@ def _is_footer(row: list[str]) -> bool:
     return filled[0].casefold().startswith(_FOOTERS) and all(map(is_value, filled[1:]))
 
 
+def _is_garbled(row: list[str]) -> bool:
+    """Whether what looks like a footer is more likely a position: it names a product, say."""
+    text = " ".join(row).strip()
+    return bool(re.search(r"[a-z]\.[a-z]|([,;\t].*){3}", text)) and not text.casefold().startswith(
+        _FOOTERS
+    )
+
+
 def _from_rows(
     rows: list[list[str]], header: Header, columns: dict[int, Column], name: str
 ) -> Grid:
@@ -151,7 +167,8 @@ def _from_rows(
         for n, row in enumerate(rows)
         if any(row) and row[:width] != titles  # files joined end to end repeat their header
     ]
-    while kept and _is_footer(kept[-1][1]):
+    holds_money = any(column.name == "product" for column in columns.values())
+    while kept and _is_footer(kept[-1][1]) and not (holds_money and _is_garbled(kept[-1][1])):
         line, row = kept.pop()
         warn(f"{name}:{line}: left out as a footer: {' '.join(row).strip()[:60]}")
     for line, row in kept:

@@ -11,9 +11,18 @@ from clearspec.data.options import ReadOptions
 from clearspec.errors import InputError, UnsettledError
 
 SYMBOL = Column("symbol", "text", ("ticker", "index name", "underlying", "isin"), required=False)
+# Headers that often hold something else. They count as symbols only where their words differ.
+LABEL = Column(
+    "ric", "text", ("security", "instrument", "product", "index", "name", "code"), required=False
+)
+ZONE = Column("timezone", "text", ("tz",), required=False)
 # Where a file keeps the day and the time of day apart.
 DAY = Column("day", "date", ("date", "datum", "trade date"), required=False)
 _NUMBER = re.compile(r"(\W{0,4}|[A-Z]{3} ?|Rs\.? ?)\d[\d.,'\s]*([eE][-+]?\d+)?(\W{0,3}| ?[A-Z]{3})")
+_SCALES = re.compile(
+    r"000|thousand|million|lakh|crore|short|\b(cents?|pence|paise|k|m|mn|cr|bps?)\b"
+)
+_IN_PER_CENT = re.compile("volatility|rate|strike|value|close")
 _UNIT = re.compile(r"|[(\[].*[)\]]|[$€£¥₹%]|[A-Z]{3}")
 
 
@@ -30,7 +39,24 @@ def is_value(cell: str) -> bool:
 
 def _names(column: Column, options: ReadOptions) -> list[str]:
     given = [options.columns[column.name]] if column.name in options.columns else []
-    return [normal(name) for name in (*given, column.name, *column.synonyms)]
+    own = [column.name] * (column.name not in column.synonyms)
+    return [normal(name) for name in (*given, *own, *column.synonyms)]
+
+
+def _with_unit(column: Column, labels: list[str], named: bool, name: str) -> Column:
+    """Headers are matched without their brackets, so what these say must not change a meaning."""
+    stated = " ".join(re.findall(r"[(\[](.*?)[)\]]", " ".join(labels))).strip()
+    if column.type == "time" and re.fullmatch(r"[A-Z]{1,3}T|UTC|(?i:utc|gmt).*|\w+/\w+", stated):
+        return replace(column, _zone=stated)
+    scaled = _SCALES.search(stated.lower()) or (
+        "%" in stated and not _IN_PER_CENT.search(column.name)
+    )
+    if column.type in ("number", "decimal") and scaled and not named:
+        raise InputError(
+            f"{name}: '{' '.join(labels)}' is not {column.name} in plain units. Convert it; or if "
+            f"it is, name it with --column {column.name}=NAME."
+        )
+    return column
 
 
 def find_header(rows: Sequence[list[str]], layout: Layout, options: ReadOptions) -> Header:
@@ -72,9 +98,9 @@ def match_columns(
     if layout.by_symbol and labels and len(labels[0]) > 1 and "Ticker" in labels[0][:2]:
         row = labels[0].index("Ticker")  # yfinance names the symbol in a header row of its own
         check_symbols(list({x[row] for x in labels[1:] if len(x) > row}), symbols, name)
-    columns = [*layout.columns, *([SYMBOL] if layout.by_symbol else [])]
+    columns = [*layout.columns, *([SYMBOL, LABEL] if layout.by_symbol else [])]
     if any(column.name == "time" for column in layout.columns):
-        columns.append(DAY)
+        columns += [DAY, ZONE]
     found: dict[int, Column] = {}
     # What the user has named comes first, so that no synonym takes that column.
     for column in sorted(columns, key=lambda column: column.name not in options.columns):
@@ -95,7 +121,7 @@ def match_columns(
                 f"{name}: {both} could each be '{column.name}'. "
                 f"Choose with --symbol or --column {column.name}=NAME, or remove one."
             )
-        found |= dict.fromkeys(matches, column)
+        found |= {n: _with_unit(column, labels[n], bool(exactly), name) for n in matches}
     first = layout.columns[0]
     # pandas writes its index first, under no header.
     if labels and not labels[0] and first.type in ("date", "time") and first not in found.values():

@@ -16,7 +16,7 @@ from clearspec.data.options import ReadOptions
 from clearspec.data.reader import Reader, claimant, read_with
 from clearspec.data.source import Source
 from clearspec.data.table import checked_table
-from clearspec.errors import InputError, warn
+from clearspec.errors import InputError, NoRowsError, warn
 from clearspec.files import PathLike
 
 Table = PathLike | pd.DataFrame
@@ -34,7 +34,7 @@ def flag(name: str) -> str:
 
 
 def expand(name: str, given: Any, options: ReadOptions) -> list[Given]:
-    """Each file or table given for one input. A folder stands for the files in it."""
+    """Each file or table given for one input. A folder stands for the files in and below it."""
     found: list[Given] = []
     for item in given if isinstance(given, list | tuple) else [given]:
         if isinstance(item, pd.DataFrame | Source):
@@ -44,7 +44,11 @@ def expand(name: str, given: Any, options: ReadOptions) -> list[Given]:
         elif not isinstance(item, str | os.PathLike):
             raise InputError(f"{name}: give a path or a pandas table, not {type(item).__name__}.")
         elif os.path.isdir(item):
-            paths = [p for p in Path(item).iterdir() if p.is_file() and p.name[0] not in ".~"]
+            paths = [
+                path
+                for path in Path(item).rglob("*")
+                if path.is_file() and not any(x[0] in ".~" for x in path.relative_to(item).parts)
+            ]
             if not paths:
                 raise InputError(f"{item}: the folder has no files in it.")
             found += [Source(path, options) for path in sorted(paths)]
@@ -91,7 +95,17 @@ class Inputs:
     def _parts(self, layout: Layout, zone: ZoneInfo, symbols: Sequence[str]) -> list[pd.DataFrame]:
         self.asked.add(layout.name)
         if layout.name in self.given:
-            return [self.read(item, layout, zone, symbols) for item in self.given[layout.name]]
+            parts, empty = [], []
+            for item in self.given[layout.name]:
+                try:
+                    parts.append(self.read(item, layout, zone, symbols))
+                except NoRowsError as error:
+                    empty.append(error)
+            if not parts:
+                raise empty[0]
+            for each in empty:
+                warn(str(each))
+            return parts
         symbols = self.symbols(symbols)
         return [
             checked_table(_reader_grid(s, frame, layout, symbols), layout, s.options, zone, symbols)
@@ -119,7 +133,7 @@ class Inputs:
         else:
             grid = read_grid(item, layout, symbols)
         if not len(grid.lines) and not layout.may_be_empty:
-            raise InputError(f"{grid.name}: it has no rows of {layout.name}. Check the file.")
+            raise NoRowsError(f"{grid.name}: it has no rows of {layout.name}. Check the file.")
         return checked_table(grid, layout, options, zone, symbols)
 
     def finish(self) -> None:

@@ -24,10 +24,11 @@ class Column:
 
     name: str
     type: ColumnType
-    synonyms: tuple[str, ...] = ()  # other headers, the most telling first
+    synonyms: tuple[str, ...] = ()  # other headers, best first; the name may be ranked too
     required: bool = True  # the header must be there
     blanks: bool = False  # a required column's cells may be empty
     choices: Mapping[str, str] = field(default_factory=dict)  # lower-case spelling -> value
+    _zone: str = field(default="", compare=False, repr=False)  # as a file's header states it
 
 
 @dataclass(frozen=True)

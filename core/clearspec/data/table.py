@@ -9,9 +9,9 @@ import pandas as pd
 
 from clearspec import limits
 from clearspec.data.convert import convert
-from clearspec.data.dates import NO_DAY
+from clearspec.data.dates import NO_DAY, zone_names
 from clearspec.data.grid import Grid
-from clearspec.data.header import DAY, SYMBOL, check_symbols
+from clearspec.data.header import DAY, LABEL, SYMBOL, ZONE, check_symbols, is_value
 from clearspec.data.layout import Layout, normal, where
 from clearspec.data.options import ReadOptions
 from clearspec.errors import InputError, listed
@@ -26,6 +26,20 @@ def checked_table(
     table["line"] = grid.lines
     if len(table) and all(table[name].hasnans for name in columns):
         table = table[table[list(columns)].notna().any(axis=1)]
+    if layout.by_symbol and LABEL.name in table:
+        labels = table.pop(LABEL.name)
+        words = labels.cat.categories
+        several = 1 < len(words) < len(table) / 2 and not any(map(is_value, words[:20]))
+        if several and SYMBOL.name not in table and "strike" not in table and "expiry" not in table:
+            table[SYMBOL.name] = labels
+    if ZONE.name in table:
+        zones = table.pop(ZONE.name)
+        foreign = zones.notna() & ~zones.astype(str).str.upper().isin(zone_names(zone))
+        refuse_rows(
+            table,
+            foreign,
+            f"the zone is not {zone.key}. Put it in the times' header, as in time (UTC).",
+        )
     if layout.by_symbol and SYMBOL.name in table:
         table = _one_symbol(table, symbols, grid.name)
     if any(column.type == "time" for column in layout.columns):

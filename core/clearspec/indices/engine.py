@@ -44,10 +44,12 @@ def calculate(
 ) -> pd.DataFrame:
     """An index's values in time order, with a `reason` for each that is not `ok`."""
     parts, memory = [], {} if memory is None else memory
-    spans = product.spans(request.first or limits.FIRST_DATE, request.last or limits.LAST_DATE)
+    wanted = request.first or limits.FIRST_DATE
+    start = max(wanted - product.method(wanted)._look_back, limits.FIRST_DATE)
+    spans = product.spans(start, request.last or limits.LAST_DATE)
     runs = [Run(job, product, request, first, last, memory) for first, last in spans]
     for run, part in zip(runs, _computed(runs), strict=True):
-        method, first, last = run.method, run.first, run.last
+        method, first, last = run.method, max(run.first, wanted), run.last
         _check(method, part)
         stamps = pd.DatetimeIndex(part["time"].to_numpy())
         if part.assign(time=stamps).duplicated([n for n in ("time", "expiry") if n in part]).any():

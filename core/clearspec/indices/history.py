@@ -129,6 +129,13 @@ class History:
         for gap in range(1, (day - previous).days):
             self._check_closed(previous + timedelta(gap), before)
         self._check_jump(day, close + dividend, before, "the close before")
+        least, most = self._underlying.least_dividend, self._underlying.largest_dividend
+        if dividend and not (least.fraction if least else 0) <= dividend / close <= most.fraction:
+            self.run.doubt(
+                "jump",
+                f"{where(self._table, self._rows[day][0])}: a dividend of {dividend} on {day} is "
+                f"implausible beside the close, {close}. Check the scale of both.",
+            )
         for back in range(2, _GRID_DAYS + 1) if dividend else ():
             self._check_grid(self._calendar.shift(day, -back))
         return log_ratio(close + dividend, before)

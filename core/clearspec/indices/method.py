@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import TYPE_CHECKING, ClassVar
 
 from pydantic import Field
@@ -35,6 +35,8 @@ class IndexMethod(Component):
     """How an index's values come from its inputs."""
 
     hook: ClassVar[str] = "clearspec_index_methods"
+    # How long before the first day asked for a carried value may come from.
+    _look_back: ClassVar[timedelta] = timedelta(0)
     rounding: Rounding = Field(description="Rounding of the published value")
     published_as: tuple[str, ...] = Field(default=(), description="Symbols of the published series")
 

@@ -18,6 +18,12 @@ class Underlying(Terms):
         default="none", description="Dividends added back on their ex-dates"
     )
     ex_dates: DateRule | None = Field(default=None, description="Usual ex-dates")
+    least_dividend: Percent | None = Field(
+        default=None, description="Least believable dividend, of the close"
+    )
+    largest_dividend: Percent = Field(
+        default=Share(Decimal(10)), description="Largest believable dividend, of the close"
+    )
     price_steps: tuple[Positive, ...] = Field(
         default=(), description="An unadjusted close is a multiple of one of"
     )

@@ -27,6 +27,11 @@ class FinalPriceRule(Component):
     lowest_level: Positive | None = Field(default=None, description="Lowest believable level")
     highest_level: Positive | None = Field(default=None, description="Highest believable level")
 
+    def is_believable(self, price: Decimal) -> bool:
+        """Whether a price, in contract points, is within the spec's levels."""
+        level = price / self.scale
+        return (self.lowest_level or 0) <= level <= (self.highest_level or level)
+
     @abstractmethod
     def level(self, expiry: date, fixing: Fixing) -> Decimal:
         """The level in index points, before `scale` and `rounding`. Raise `NoValue` if none."""
@@ -65,8 +70,13 @@ class WindowMean(FinalPriceRule):
     def level(self, expiry: date, fixing: Fixing) -> Decimal:
         first, last = (datetime.combine(expiry, clock) for clock in (self.opens, self.closes))
         values = fixing.values(first, last)
+        if not values:
+            raise NoValue(
+                "gap",
+                f"the inputs have nothing from {first} to {self.closes}. Check their day and zone.",
+            )
         for before, after in pairwise([first, *(time for time, _ in values), last]):
-            if not values or after - before > timedelta(seconds=self.largest_gap_seconds):
+            if after - before > timedelta(seconds=self.largest_gap_seconds):
                 raise NoValue(
                     "gap",
                     f"there is no index value between {before.time()} and {after.time()}, in the "

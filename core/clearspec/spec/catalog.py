@@ -1,7 +1,7 @@
 """The catalog: every spec in the plugins' folders and the user's, found by id."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -72,7 +72,8 @@ class Catalog:
         document = self._documents.get(Path(path).resolve()) or read_document(Path(path))
         self._documents[Path(path).resolve()] = document
         name = id_of(document)
-        if in_place_of in self._claims and name not in self._claims and not is_calendar(document):
+        replaces = in_place_of in self._claims and in_place_of not in self.calendar_ids()
+        if replaces and name not in self._claims and not is_calendar(document):
             name, former = str(in_place_of), self._claims[str(in_place_of)]
             data = document.data | {"id": name}
             if data.get("extends") == name:
@@ -84,6 +85,12 @@ class Catalog:
         self._products.clear()
         self._calendars.clear()
         return document
+
+    def drop(self, unwanted: Callable[[Document], bool]) -> None:
+        kept = {n: [d for d in claims if not unwanted(d)] for n, claims in self._claims.items()}
+        self._claims = {name: claims for name, claims in kept.items() if claims}
+        self._products.clear()
+        self._calendars.clear()
 
     def documents(self) -> list[Document]:
         return [document for _, claims in sorted(self._claims.items()) for document in claims]
@@ -218,6 +225,8 @@ class Catalog:
             name = parent
 
     def _no_product(self, name: str) -> str:
+        if name in self.calendar_ids():
+            return f"'{name}' is a calendar, and this needs a product."
         return (
             f"no product has the id '{name}'.{suggestion(name, self.product_ids())} "
             f"`clearspec products` lists them; --specs adds a folder.{registry().absent()}"

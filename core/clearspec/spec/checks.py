@@ -29,7 +29,7 @@ def product_faults(product: Product, document: Document) -> Iterator[str]:
                 yield (
                     f"{ticks}: a tick of {band.step} is worth {plain(worth)} "
                     f"{contract.multiplier.currency}, which is not a whole number of the smallest "
-                    f"coin, {coin}. Change the tick or the multiplier."
+                    f"coin, {coin}. Change the tick, the multiplier or 'cash_rounding'."
                 )
     latest = ""
     for number, amendment in enumerate(document.data.get("amendments") or ()):
@@ -38,6 +38,8 @@ def product_faults(product: Product, document: Document) -> Iterator[str]:
             yield f"{at}: the amendment of {day} has no source. Name its circular."
         if day < latest:
             yield f"{at}: the amendment of {day} is out of order, after {latest}. Check the date."
+        if day == latest:
+            yield f"{at}: two amendments have the date {day}. Make them one, naming both sources."
         latest = max(latest, day)
     everything = Document(document.path, document.data | {"omit": None})
     choices = {"-".join(choice) for choice in members(everything)}

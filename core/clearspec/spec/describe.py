@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
+from enum import Enum
 from typing import Any
 
 from clearspec.numbers import plain
@@ -18,6 +19,10 @@ def as_data(value: Any) -> Any:
         head = {"kind": value.kind} if isinstance(value, Component) else {}
         fields = type(value).model_fields.items()
         return head | {f.alias or name: as_data(getattr(value, name)) for name, f in fields}
+    if isinstance(value, Enum):
+        return as_data(value.value)
+    if isinstance(value, set | frozenset):
+        return sorted(map(as_data, value), key=str)
     if isinstance(value, tuple | list):
         return [as_data(item) for item in value]
     if isinstance(value, dict):

@@ -82,7 +82,11 @@ def between_products(old: Product, new: Product) -> list[Difference]:
                 start = max(first, listed[0])
                 version = new.version(start)
                 amended = max(version.effective, version.listed_from) == start
-                source = version.source if amended else ""
+                source = (
+                    version.source
+                    if amended and version.source != old.version(start).source
+                    else ""
+                )
                 found.append(Difference(*change, first, alike[-1][1], listed, source))
     sources = [{max(v.effective, v.listed_from): v.source for v in p.versions} for p in (old, new)]
     found += [
@@ -112,4 +116,9 @@ def between_calendars(old: Calendar, new: Calendar) -> list[Difference]:
         if was != now:
             reason = new.corrections.get(day, (False, ""))[1]
             found.append(Difference("Trading day", was, now, day, day, source=reason))
+    found += [
+        Difference(f"Reason for {day}", reason, new.corrections[day][1])
+        for day, (_, reason) in sorted(old.corrections.items())
+        if new.corrections.get(day, (False, reason))[1] != reason
+    ]
     return found + _described(old, new, known_from="First known day", known_until="Last known day")

@@ -71,8 +71,10 @@ def resolve(
         active = [x for x in layers if x.effective <= effective and x.listed_from <= listed_from]
         if rules := validated(Rules, active, problems):
             problems += [located(active, *problem) for problem in references(rules)]
-            latest = max(active, key=lambda layer: max(layer.effective, layer.listed_from))
-            versions.append(Version(effective, listed_from, latest.source, rules))
+            starts = [max(layer.effective, layer.listed_from) for layer in active]
+            newest = (x.source for x, day in zip(active, starts, strict=True) if day == max(starts))
+            source = "; ".join(filter(None, dict.fromkeys(newest)))
+            versions.append(Version(effective, listed_from, source, rules))
     if len({version.rules.index is None for version in versions}) > 1:
         problems.append(
             f"{chain[-1][0].at(())}: an amendment cannot turn an index into a contract."

@@ -28,7 +28,10 @@ def streamed(runs: list[Run]) -> list[pd.DataFrame] | None:
     job, methods = runs[0]._job, [run.method for run in runs]
     split, inputs = job.split or Split(), job.inputs
     insisted = split != Split()
-    pieces = cut(inputs.given[QUOTES.name], QUOTES, insisted)
+    stamping = runs[0]._request.at is not None  # a small input may be one snapshot, to be stamped
+    pieces = cut(inputs.given[QUOTES.name], QUOTES, insisted and not stamping)
+    if stamping and not pieces:
+        return None
     plain = all(type(method).compute is OptionMethod.compute for method in methods)
     others = inputs.given.keys() - {
         QUOTES.name,

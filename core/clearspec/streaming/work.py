@@ -11,7 +11,7 @@ from clearspec.calendars.calendar import Calendar
 from clearspec.data.inputs import Inputs
 from clearspec.data.market_layouts import FUTURES, QUOTES
 from clearspec.data.pieces import Piece
-from clearspec.errors import InputError, UnsettledError, held_warnings
+from clearspec.errors import InputError, NoRowsError, UnsettledError, held_warnings
 from clearspec.indices.options.measuring import measure
 from clearspec.indices.run import Request, Run
 from clearspec.job import Job
@@ -61,6 +61,11 @@ def measure_piece(piece: Piece, work: Work) -> Measured:
     try:
         with localcontext(CONTEXT):
             done = _measured(piece, work)
+    except NoRowsError as error:
+        if piece.is_cut:
+            raise UnsettledError(str(error)) from None
+        said.append(str(error))
+        done = Measured(notes={"lines": 0, "matched": [], "doubts": {}})
     except InputError as error:
         raise type(error)(piece.renumbered(str(error), piece.lines_before())) from None
     finally:

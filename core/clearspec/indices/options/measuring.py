@@ -27,8 +27,6 @@ from clearspec.registry import blame, malformed
 
 # Quotes in one book: few enough for its arrays to stay in the processor's cache.
 _BOOK_QUOTES = 120_000
-# How far before the first day asked for a carried value may come from.
-_LOOK_BACK = timedelta(14)
 _REQUIRED = ("variance", "forward", "k0", "strikes")
 
 
@@ -44,8 +42,7 @@ def measure_inputs(method: OptionMethod, run: Run) -> pd.DataFrame | None:
 
 
 def _in_span(table: pd.DataFrame, run: Run) -> pd.DataFrame:
-    rules_start = run._product.version(run.first).effective
-    first = np.datetime64(max(run.first - _LOOK_BACK, rules_start), "us")
+    first = np.datetime64(run.first, "us")
     end = np.datetime64(run.last + timedelta(1), "us")
     times = table["time"].to_numpy()
     ticks = times.view(np.int64)  # which are far quicker to compare

@@ -1,8 +1,8 @@
 """What option-based indices share: a variance for each expiry, then one for a fixed maturity."""
 
 from abc import abstractmethod
-from datetime import date, datetime
-from typing import Any, Literal
+from datetime import date, datetime, timedelta
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from clearspec.spec.fields import Clock
 class OptionMethod(IndexMethod):
     """An index of option prices. Total variance is linear in time between two expiries."""
 
+    _look_back: ClassVar[timedelta] = timedelta(14)
     symbols: tuple[str, ...] = Field(default=(), description="The options' symbols in files")
     closes: Clock = Field(description="Closing time of the index")
     expiry_time: Clock = Field(description="Time at which options expire")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from clearspec.audit.trace import Trace
+from clearspec.errors import InputError
 from clearspec.indices.method import COLUMNS, WITH_VALUE
 from clearspec.indices.options.arrays import DAY, Times, texts
 from clearspec.indices.options.carry import Carry
@@ -24,6 +25,17 @@ TERM_COLUMNS = ["time", "expiry", "value", "forward", "k0", "strikes", "rate", "
 def publish(method: OptionMethod, terms: pd.DataFrame | None, run: Run) -> pd.DataFrame:
     if terms is None:
         return pd.DataFrame(columns=TERM_COLUMNS if run._request.terms else COLUMNS)
+    stamps = terms["time"].to_numpy()
+    days = stamps.astype("M8[D]")
+    if len(
+        mixed := np.flatnonzero(
+            (stamps == days)[:-1] & (days[1:] == days[:-1]) & (stamps[1:] > stamps[:-1])
+        )
+    ):
+        raise InputError(
+            f"{days[mixed[0]]} has quotes with times, and others with a date alone, which means "
+            "the close. Give those a time too, or calculate the two sets apart."
+        )
     terms = method.carry(terms, run)
     columns = {str(name): terms[name].to_numpy() for name in terms}
     if set(columns["status"][np.isnan(columns["variance"])]) & set(WITH_VALUE):

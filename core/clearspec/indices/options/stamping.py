@@ -13,6 +13,10 @@ from clearspec.indices.run import Run
 
 def _stamp(table: pd.DataFrame, run: Run, wanted: bool) -> pd.DataFrame:
     if wanted and run._request.at:
+        if pd.notna(own := table["time"].max()) and own.date() != run._request.at.date():
+            run.warn(
+                f"{table['file'].iloc[0]} is dated {own.date()}, but --at gives it another day."
+            )
         return table.assign(time=np.full(len(table), np.datetime64(run._request.at, "us")))
     times = table["time"].to_numpy()
     if len(times) and np.isnat(times.view(np.int64).min().view(times.dtype)):
