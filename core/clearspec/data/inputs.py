@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from clearspec.data.grid import Grid, frame_grid, read_grid
+from clearspec.data.formats import frame_grid, read_grid
+from clearspec.data.grid import Grid
 from clearspec.data.layout import Layout
 from clearspec.data.options import ReadOptions
 from clearspec.data.reader import Reader, claimant, read_with

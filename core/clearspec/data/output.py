@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from clearspec.audit.trace import aligned
-from clearspec.data.convert import FORMULA
+from clearspec.data.arrow_columns import FORMULA
 from clearspec.errors import InputError
 from clearspec.extras import require
 from clearspec.files import PathLike, write_file

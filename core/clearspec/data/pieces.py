@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from clearspec import limits
 from clearspec.data.decoding import declared_encoding
-from clearspec.data.grid import text_header
+from clearspec.data.formats import text_header
 from clearspec.data.inputs import Given
 from clearspec.data.layout import Layout
 from clearspec.data.options import ReadOptions
