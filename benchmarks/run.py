@@ -111,7 +111,7 @@ def scaling():
 def calculation(product, quotes, **inputs):
     """Seconds from a checked table in memory to published values, on one core; and those values."""
     job, found = start(product, {"quotes": quotes, "rate": 3, **inputs})
-    seconds, table = timed(lambda: calculate(job, found, Request()), runs=15)
+    seconds, table = timed(lambda: calculate(job, found, Request()), runs=10)
     assert table["value"].notna().all()
     return seconds, table
 
@@ -120,18 +120,20 @@ def in_memory(market, count):
     return data.quotes(market, 0, count).to_pandas(date_as_object=False)
 
 
-def strip(count=3000):
+def strip(count=data.SNAPSHOTS_A_DAY):
     quotes = in_memory(data.EUREX, count)
     Path("strip.yaml").write_text(plain.SPEC)
     ours, table = calculation("strip.yaml", quotes)
     snapshots = list(plain.snapshots(quotes))
-    loop, expected = timed(lambda: [plain.index(*snapshot, 0.03) for snapshot in snapshots])
+    loop, expected = timed(
+        lambda: [plain.index(*snapshot, 0.03) for snapshot in snapshots], runs=10
+    )
     assert np.abs(table["value"].astype(float) - expected).max() < 0.0000501
     detail = f"{ours / count * 1e6:.1f} µs, {loop / count * 1e6:.1f} µs a snapshot"
     say("The strip on 626 options, against a plain loop", loop / ours, 10, detail, at_least=True)
 
 
-def methods(count=3000):
+def methods(count=data.SNAPSHOTS_A_DAY):
     new = calculation("db.vstoxx", in_memory(data.EUREX, count))[0]
     for product, market in (("nse.india-vix", data.NSE), ("db.vdax-old", data.EUREX)):
         futures = pd.DataFrame({"time": f"{market[0][0].date()} 09:00", "expiry": market[1]})

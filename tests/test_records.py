@@ -1,6 +1,9 @@
 import hashlib
 import json
+import os
 import shutil
+import subprocess
+import sys
 from functools import reduce
 from operator import getitem
 
@@ -146,3 +149,18 @@ def test_the_working_can_be_followed_with_a_calculator():
     rows = next(e["rows"] for e in trace.entries() if e.get("table", "").startswith("Returns"))
     total = sum(float(row[3]) ** 2 for row in rows[1:])
     assert f"{(10_000 * 252 * total / 21) ** 0.5:.2f}" == trace.entries()[-1]["value"] == "15.83"
+
+
+def test_another_zone_locale_and_hash_seed_give_the_same_bytes(tmp_path):
+    command = "-m clearspec settle volx.vols-future --expiry 2015-02-06 --example --record"
+    elsewhere = {
+        "TZ": "Pacific/Kiritimati",
+        "LC_ALL": "C",
+        "PYTHONUTF8": "0",
+        "PYTHONHASHSEED": "7",
+    }
+    subprocess.run(
+        [sys.executable, *command.split(), tmp_path / "a"], env=os.environ | elsewhere, check=True
+    )
+    clearspec.settle("volx.vols-future", expiry="2015-02-06", example=True, record=tmp_path / "b")
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -43,13 +44,17 @@ class Book:
         self.sizes = np.diff(self.starts)
         self._given = dict(self.fields)
         self.quoted: Mask = self.listed.copy()  # the bid and ask have passed the filters so far
-        self.price: Floats = np.full(self.listed.shape, np.nan)  # the price to be used
         self.forward: Floats = np.full(terms, np.nan)
         self.k0: Integers = self.starts[:-1].copy()  # K0's row, once the forward is fixed
         self.status = texts(terms, "ok")
         self.reason = texts(terms, "")
         self.ok: Mask = np.ones(terms, dtype=bool)
         self._log: dict[int, list[tuple[Any, ...]]] = {term: [] for term in self._traces}
+
+    @cached_property
+    def price(self) -> Floats:
+        """The price to be used for each option. A filter may change it, or assign another."""
+        return np.full(self.listed.shape, np.nan)
 
     def column(self, name: str) -> Floats:
         """A price column by option, such as `bid`: all NaN if the data has no such column."""

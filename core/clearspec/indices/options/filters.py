@@ -67,7 +67,7 @@ class MidPrice(QuoteFilter):
 
     def apply(self, book: Book, run: Run) -> None:
         bid, ask = book.column("bid"), book.column("ask")
-        np.add(bid, ask, out=book.price)
+        book.price = bid + ask
         book.price *= 0.5
         if not book.quoted.all():
             np.putmask(book.price, ~book.quoted, np.nan)
@@ -96,7 +96,8 @@ class _Stop(QuoteFilter):
             # An option that is not listed neither counts as a zero nor breaks a run of them.
             listed = book.listed[side]
             rows = None if listed.all() else np.flatnonzero(listed)
-            zero = np.isnan(book.column(self.side)[side]) & np.isnan(book.price[side])
+            zero = np.isnan(book.price[side])
+            zero &= np.isnan(book.column(self.side)[side])
             zero = zero if rows is None else zero[rows]
             run_of = zero[: max(len(zero) - self.after + 1, 0)].copy()
             for step in range(1, self.after):

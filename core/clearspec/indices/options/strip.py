@@ -158,7 +158,8 @@ def _select(book: Book) -> _Selected:
     lopsided = (centre == bounds[:-1]) | (centre >= bounds[1:] - 1)
     book.fail(lopsided, "too-few-strikes", "it needs a priced option on each side of K0")
     strike = book.strike.take(rows)
-    width = np.zeros(len(rows))
+    width = np.empty(len(rows))
+    width[:1] = width[-1:] = 0
     np.subtract(strike[2:], strike[:-2], out=width[1:-1])
     width *= 0.5
     low, high = bounds[:-1][book.ok], bounds[1:][book.ok] - 1
