@@ -174,3 +174,8 @@ def test_an_output_is_never_partial_nor_over_an_input(cli, write, tmp_path):
     assert cli(*command, "--output", prices).refused("is an input")
     assert cli(*command, "--output", tmp_path / "none" / "b.csv").refused("cannot write")
     assert (list(tmp_path.iterdir()), prices.read_text()) == ([prices], CLEAN)
+
+
+def test_files_joined_end_to_end(write):
+    lines = CLEAN.splitlines(keepends=True)
+    assert vols(write("p.csv", "".join([*lines[:9], lines[0], *lines[9:]]))) == PRINTED

@@ -68,9 +68,8 @@ def _from_regular_text(
     """The fast path, for a file with the header's number of cells on every line."""
     from pyarrow import csv
 
-    first = source.utf8[:200].removeprefix(b"\xef\xbb\xbf").splitlines()[0]
-    if delimiter == SPACES or (header.end == 1 and source.utf8.find(b"\n" + first) > 0):
-        return None  # files joined end to end repeat their header
+    if delimiter == SPACES:
+        return None
     names = [str(n) for n in range(len(header.labels))]
     # A value under no header means that the cells have shifted, so look at those columns too.
     unnamed = unnamed_tail(header)
@@ -102,6 +101,8 @@ def _from_regular_text(
         return None
     if any(table[names[n]].unique().to_pylist() != [""] for n in unnamed):
         return None
+    if any(_holds(table[names[n]], header.labels[n][:1]) for n in list(columns)[:1]):
+        return None  # files joined end to end repeat their header
     if b'"' in source.utf8 and len(table) != len(source.utf8.splitlines()) - header.end:
         return None  # a quoted cell spans lines
     last = [cells[-1].as_py() for cells in table.columns] if len(table) else []
@@ -110,6 +111,11 @@ def _from_regular_text(
         return None
     cells = [(column, _whole(table[names[n]])) for n, column in columns.items()]
     return Grid(source.name, cells, np.arange(header.end + 1, len(table) + header.end + 1))
+
+
+def _holds(cells: Any, texts: list[str]) -> bool:
+    parts = (getattr(chunk, "dictionary", chunk) for chunk in cells.chunks)
+    return any(x.type == pa.string() and x.index(t).as_py() >= 0 for x in parts for t in texts)
 
 
 def _from_workbook(source: Source, layout: Layout, symbols: Sequence[str]) -> Grid:

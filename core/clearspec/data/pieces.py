@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from clearspec import limits
@@ -22,6 +23,11 @@ from clearspec.errors import InputError, held_warnings
 PIECE_BYTES = 16_000_000
 PIECE_ROWS = 300_000  # of Parquet, in whole row groups
 _BLOCK = 1 << 16
+
+
+def line_ends(content: bytes) -> int:
+    """Unlike `bytes.count`, this lets other threads run."""
+    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
 
 
 @dataclass(frozen=True)
@@ -77,9 +83,7 @@ class Piece:
         if not self.span:
             return self.rows_before
         starts = range(len(self.header), self.span[0], PIECE_BYTES)
-        return sum(
-            self._bytes(at, min(at + PIECE_BYTES, self.span[0])).count(b"\n") for at in starts
-        )
+        return sum(line_ends(self._bytes(at, min(at + PIECE_BYTES, self.span[0]))) for at in starts)
 
     def renumbered(self, message: str, lines_before: int) -> str:
         places = rf"({re.escape(self.name)}:|(?<=' on line ))(\d+)"

@@ -10,7 +10,7 @@ import pandas as pd
 from clearspec.calendars.calendar import Calendar
 from clearspec.data.inputs import Inputs
 from clearspec.data.market_layouts import FUTURES, QUOTES
-from clearspec.data.pieces import Piece
+from clearspec.data.pieces import Piece, line_ends
 from clearspec.errors import InputError, NoRowsError, UnsettledError, held_warnings
 from clearspec.indices.options.measuring import measure
 from clearspec.indices.run import Request, Run
@@ -93,7 +93,7 @@ def _measured(piece: Piece, work: Work) -> Measured:
         in_order = inner[start : start + count].all()
         quotes = quotes.iloc[start : start + count] if in_order else quotes[inner]
     done.terms = measure_rows(runs, quotes)
-    lines = source.content.count(b"\n") - piece.header.count(b"\n") if piece.span else 0
+    lines = line_ends(source.content) - line_ends(piece.header) if piece.span else 0
     doubts = {check: list(found) for check, found in runs[0]._job.doubts.items()}
     done.notes = {"lines": lines, "matched": sorted(options.matched), "doubts": doubts}
     return done
