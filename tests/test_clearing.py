@@ -204,3 +204,13 @@ def test_whole_columns_round_as_decimal_does(trades, final):
 
 def test_a_price_with_six_decimals_is_not_taken_for_noise():
     assert paid(FUTURE, book(("A", FUTURE, EXPIRY, "F", None, 1000, "205.429993")), "205.43") == [7]
+
+
+def test_a_large_book_is_written_whole_and_in_order(cli, write):
+    rows = "".join(
+        f"A{n % 999},{FUTURE},{EXPIRY},F,,{n % 7 - 3},{15 + n % 3}\n" for n in range(60_000)
+    )
+    command = f"settle {FUTURE} --expiry {EXPIRY} --final-price 16 --format csv --positions"
+    lines = cli(command, write("p.csv", HEAD + rows)).out.splitlines()[1:]
+    amounts = ((1 - n % 3) * (n % 7 - 3) * 1000 for n in range(60_000))
+    assert lines == [f"{row},16,{x}.00,USD" for row, x in zip(rows.split(), amounts, strict=True)]

@@ -2,6 +2,7 @@
 
 import io
 import json
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -19,6 +20,7 @@ from clearspec.extras import require
 from clearspec.files import PathLike, write_file
 
 _SHEET_ROWS = 1_048_575
+_BLOCK_ROWS = 50_000
 
 
 def cell_text(value: Any) -> str:
@@ -99,35 +101,49 @@ def _guarded(texts: Any, is_text: Any = True) -> Any:
 def _csv(table: pd.DataFrame) -> bytes:
     # Arrow's own writer quotes every text cell, and would quote our numbers with them.
     header = ",".join(_guarded(pa.array(list(map(str, table.columns)))).to_pylist())
-    if table.empty:
-        return f"{header}\n".encode()
-    nothing = pa.scalar("", pa.large_string())
-    # Runs of cells, each as its distinct texts and the rows' choices; or as every row's text.
+    runs = _runs(table)
+
+    def lines(start: int) -> Any:
+        block = slice(start, start + _BLOCK_ROWS)
+        cells = []
+        for values, texts in runs:
+            if isinstance(values, pd.Series):
+                cells += [_csv_texts(values.iloc[block]), texts]
+            else:
+                cells.append(texts.take(values[block]))
+        rows = pc.binary_join_element_wise(*cells, "")
+        return rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()]
+
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return b"".join(
+            [f"{header}\n".encode(), *pool.map(lines, range(0, len(table), _BLOCK_ROWS))]
+        )
+
+
+def _csv_texts(values: "pd.Series[Any]") -> Any:
+    return _column(values, guard=True).fill_null("")
+
+
+def _runs(table: pd.DataFrame) -> list[tuple[Any, Any]]:
+    """Each column with the mark that ends it; or, for a run of columns with few distinct values,
+    each row's choice among their texts, already joined."""
     runs: list[tuple[Any, Any]] = []
     for number, name in enumerate(table, 1):
-        values, codes = table[name], None
-        if isinstance(values.dtype, pd.CategoricalDtype):
-            values, codes = (
-                pd.Series(values.cat.categories),
-                values.cat.codes.to_numpy() + np.int32(1),
-            )
-        texts = _column(values, guard=True).cast(pa.large_string()).fill_null("")
-        end = pa.scalar("\n" if number == table.shape[1] else ",", pa.large_string())
-        if codes is None:
-            runs += [(texts, None), (end, None)]
+        values, end = table[name], "\n" if number == table.shape[1] else ","
+        if not isinstance(values.dtype, pd.CategoricalDtype):
+            runs.append((values, end))
             continue
-        texts = pc.binary_join_element_wise(
-            pa.concat_arrays([pa.array([nothing]), texts]), end, nothing
-        )
-        if runs and runs[-1][1] is not None and len(runs[-1][0]) * len(texts) < len(table) // 20:
-            before, earlier = runs.pop()
+        codes = values.cat.codes.to_numpy().astype(np.int32) + 1
+        texts = pa.concat_arrays([pa.array([""]), _csv_texts(pd.Series(values.cat.categories))])
+        texts = pc.binary_join_element_wise(texts, end, "")
+        joins = runs and not isinstance(runs[-1][0], pd.Series)
+        if joins and len(runs[-1][1]) * len(texts) < len(table) // 20:
+            earlier, before = runs.pop()
             left, right = np.divmod(np.arange(len(before) * len(texts)), len(texts))
             codes = earlier * len(texts) + codes
-            texts = pc.binary_join_element_wise(before.take(left), texts.take(right), nothing)
-        runs.append((texts, codes))
-    rows = pc.binary_join_element_wise(*(t if c is None else t.take(c) for t, c in runs), nothing)
-    size = pc.sum(pc.binary_length(rows)).as_py()
-    return b"".join([header.encode(), b"\n", rows.buffers()[2][:size]])
+            texts = pc.binary_join_element_wise(before.take(left), texts.take(right), "")
+        runs.append((codes, texts))
+    return runs
 
 
 def _json(table: pd.DataFrame) -> bytes:
