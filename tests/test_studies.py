@@ -196,3 +196,11 @@ def test_weekly_rows_are_not_taken_for_daily_ones(cli, write):
     path = write("w.csv", pd.Series(range(20, 70), days, name="Wert").to_csv())
     outcome = cli("study hedge --column close=Wert --implied", path, "--prices", path)
     assert outcome.refused("a gap of a week", "0 usable days")
+
+
+def test_windows_that_reach_a_gap_are_left_out(cli, write):
+    days = pd.bdate_range("2020-01-01", "2021-06-30", name="date")
+    closes = pd.Series(np.random.default_rng(6).uniform(19, 21, len(days)), days, name="close")
+    path = write("p.csv", closes[(days < "2021-03-01") | (days > "2021-04-30")].to_csv())
+    outcome = cli("study forecast --refit 500 --implied", path, "--prices", path)
+    assert (outcome.code, "no value: 23, from 2021-01-27" in outcome.err) == (0, True)

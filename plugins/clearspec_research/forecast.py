@@ -37,6 +37,11 @@ def paired(
     later = squares.to_numpy()
     spans = zip(table["number"], table["count"], strict=True)
     table["realized"] = [np.sqrt(later[n + 1 : n + 1 + size].mean()) for n, size in spans]
+    # A window that ends inside a gap is cut short.
+    cut = np.append(returns.isna(), False)[
+        np.minimum(table["number"] + table["count"] + 1, len(dates))
+    ]
+    table["realized"] = table["realized"].mask(cut)
     table = between(table, first, last, least=10)
     table["number"] = (returns.notna().cumsum() - 1).reindex(table.index)
     return table.assign(garch=_garch(returns.dropna().to_numpy(), table, refit))
