@@ -2,7 +2,8 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 
@@ -38,13 +39,23 @@ class ClearspecWarning(UserWarning):
     """Something that a person should know, but that does not stop the run."""
 
 
-# A worker keeps its warnings here, for whoever collects its result.
-held_warnings: ContextVar[list[str] | None] = ContextVar("clearspec_warnings", default=None)
+_HELD: ContextVar[list[str] | None] = ContextVar("clearspec_warnings", default=None)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect warnings unsaid, as a worker does for whoever takes its result."""
+    held: list[str] = []
+    token = _HELD.set(held)
+    try:
+        yield held
+    finally:
+        _HELD.reset(token)
 
 
 def warn(message: str) -> None:
     """Tell the user something without stopping."""
-    if (held := held_warnings.get()) is None:
+    if (held := _HELD.get()) is None:
         warnings.warn(message, ClearspecWarning, stacklevel=2)
     else:
         held.append(message)

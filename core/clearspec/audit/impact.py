@@ -10,6 +10,7 @@ from clearspec.clearing import cash
 from clearspec.clearing.margin import margin_table
 from clearspec.clearing.positions import Positions
 from clearspec.clearing.settlement import Dates, final_prices, last_payments
+from clearspec.data.inputs import BOOK
 from clearspec.errors import InputError, counted
 from clearspec.indices.engine import calculate, day_of, run_on
 from clearspec.indices.run import Request
@@ -18,8 +19,6 @@ from clearspec.instruments.listings import Schedule, is_listed
 from clearspec.job import Job
 from clearspec.spec.product import Product
 from clearspec.spec.proposal import Reached
-
-_HISTORY_FREE = {"positions", "marks", "risk"}
 
 
 @dataclass
@@ -86,7 +85,7 @@ class Replay:
 
     def effects(self, reached: list[Reached], on: date | None) -> list[Effect]:
         found: list[Effect] = []
-        history = bool(self.old.inputs.given.keys() - _HISTORY_FREE)
+        history = bool(self.old.inputs.given.keys() - set(BOOK))
         for entry in reached if history else ():
             if entry.replayed:
                 try:

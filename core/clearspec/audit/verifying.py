@@ -1,7 +1,7 @@
 """Checks a record against its digests, and against a new calculation from its own contents."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 from clearspec.audit.record_file import Record, body, digest_of, part_digests
@@ -54,10 +54,7 @@ def _recomputed(record: Record, intact: bool) -> list[Finding]:
         if name == "trace" and any(installed.get(n, v) != v for n, v in software.items()):
             found.append((name, SKIPPED, "another release wrote it, and wording may have changed"))
             continue
-        gaps = [
-            text
-            for text, _ in zip(_gaps(record.get(name), section, ""), range(_MOST), strict=False)
-        ]
+        gaps = list(islice(_gaps(record.get(name), section, ""), _MOST))
         found += [(name, DIFFERS, text) for text in gaps] or [(name, OK, "the same, recalculated")]
     return found
 

@@ -42,9 +42,9 @@ class Exact:
         return cls(widened(units, largest(units)), places)
 
     @classmethod
-    def column(cls, cells: pd.Series[Any], blank: int = 0) -> Exact:
-        """A categorical column of Decimals."""
-        return cls.of([*cells.cat.categories, blank])[cells.cat.codes.to_numpy()]
+    def column(cls, cells: pd.Series[Any]) -> Exact:
+        """A categorical column of Decimals. A blank is 0."""
+        return cls.of([*cells.cat.categories, 0])[cells.cat.codes.to_numpy()]
 
     def __getitem__(self, rows: Any) -> Exact:
         return Exact(self.units[rows], self.places)

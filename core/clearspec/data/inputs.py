@@ -23,10 +23,12 @@ from clearspec.files import PathLike
 Table = PathLike | pd.DataFrame
 Tables = Table | Sequence[Table]
 Given = Source | pd.DataFrame
+# The inputs that describe a clearing book, and are no part of an index's history.
+BOOK = ("positions", "marks", "risk")
 # The inputs that have an option of their own.
 NAMED = (
     "prices", "dividends", "substitutes", "quotes", "futures", "rates", "sub-indices", "ticks",
-    "positions", "marks", "risk", "listed",
+    *BOOK, "listed",
 )  # fmt: skip
 
 

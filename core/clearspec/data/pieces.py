@@ -96,13 +96,10 @@ def cut(given: Sequence[Given], layout: Layout, always: bool) -> list[Piece]:
     paths = [source._path for source in sources if source._path and source._path.is_file()]
     if len(paths) < len(given):
         return []
-    token = held_warnings.set([])  # whoever reads the pieces will say the same
-    try:
+    with held_warnings():  # whoever reads the pieces will say the same
         pieces = [
             p for s, path in zip(sources, paths, strict=True) for p in _pieces(s, path, layout)
         ]
-    finally:
-        held_warnings.reset(token)
     large = len(pieces) > len(paths) or sum(map(os.path.getsize, paths)) > PIECE_BYTES
     return pieces if always or large else []
 

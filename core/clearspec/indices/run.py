@@ -114,7 +114,7 @@ def note_rules(trace: Trace, product: Product, day: date, listed: date = date.ma
 
     version = product.version(day, listed)
     trace.note(f"{product.name} ({product.status}). Source: {product.source or 'none given'}")
-    if (since := max(version.effective, version.listed_from)) > date.min:
-        trace.note(f"As amended from {since}. Source: {version.source or 'none given'}")
+    if version.start > date.min:
+        trace.note(f"As amended from {version.start}. Source: {version.source or 'none given'}")
     terms = [(". " * line.depth + line.labels[-1], line.value) for line in lines(version.rules)]
     trace.table("Rules in force", ("term", "value"), terms)

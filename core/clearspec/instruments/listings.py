@@ -52,7 +52,7 @@ class Schedule:
 
     def first_trading_day(self, expiry: date) -> date:
         """The first day on which the rules then in force list the contract."""
-        changes = {max(v.effective, v.listed_from) for v in self.product.versions}
+        changes = {v.start for v in self.product.versions}
         starts = sorted(start for start in changes if start <= expiry)
         for start, end in zip(starts, [*starts[1:], date.max], strict=True):
             day = self._listed_under(listed_terms(self.product, start), expiry)

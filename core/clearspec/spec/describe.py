@@ -12,6 +12,8 @@ from clearspec.numbers import plain
 from clearspec.spec.component import Component, Terms
 from clearspec.spec.product import Product, Version
 
+NONE = "(none)"
+
 
 def as_data(value: Any) -> Any:
     """Terms as a spec would write them, with every default spelt out."""
@@ -101,7 +103,7 @@ def changes(old: Terms, new: Terms) -> list[tuple[str, str, str]]:
     for key, line in (before | after).items():
         was, now = (side[key].value if key in side else "" for side in (before, after))
         if was != now:
-            found.append((" > ".join(line.labels), was or "(none)", now or "(none)"))
+            found.append((" > ".join(line.labels), was or NONE, now or NONE))
     if not found and as_data(old) != as_data(new):  # a component's own wording left a term out
         found.append(("Rules", str(as_data(old)), str(as_data(new))))
     return found
@@ -110,7 +112,7 @@ def changes(old: Terms, new: Terms) -> list[tuple[str, str, str]]:
 def amendments(product: Product) -> list[tuple[str, Version, list[tuple[str, str, str]]]]:
     """Each dated change: when it applies, the rules after it, and what it changes."""
     found = []
-    starts = {max(v.effective, v.listed_from) for v in product.versions} - {date.min}
+    starts = {v.start for v in product.versions} - {date.min}
     for start in sorted(starts):
         after = product.version(start)
         before = product.version(date.fromordinal(start.toordinal() - 1))

@@ -5,10 +5,8 @@ from datetime import date, time, timedelta
 from itertools import groupby
 
 from clearspec.calendars.calendar import Calendar
-from clearspec.spec.describe import changes
+from clearspec.spec.describe import NONE, changes
 from clearspec.spec.product import Product
-
-NONE = "(none)"
 
 
 @dataclass(frozen=True)
@@ -81,14 +79,14 @@ def between_products(old: Product, new: Product) -> list[Difference]:
             for listed in listings or ():
                 start = max(first, listed[0])
                 version = new.version(start)
-                amended = max(version.effective, version.listed_from) == start
+                amended = version.start == start
                 source = (
                     version.source
                     if amended and version.source != old.version(start).source
                     else ""
                 )
                 found.append(Difference(*change, first, alike[-1][1], listed, source))
-    sources = [{max(v.effective, v.listed_from): v.source for v in p.versions} for p in (old, new)]
+    sources = [{v.start: v.source for v in p.versions} for p in (old, new)]
     found += [
         Difference(f"Source of the amendment of {day}", sources[0][day] or NONE, source or NONE)
         for day, source in sources[1].items()

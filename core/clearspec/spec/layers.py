@@ -18,6 +18,11 @@ class Layer:
     listed_from: date = date.min
     source: str = ""
 
+    @property
+    def start(self) -> date:
+        """The first day on which this applies to any contract."""
+        return max(self.effective, self.listed_from)
+
 
 def merged(layers: Iterable[Layer]) -> dict[str, Any]:
     result: dict[str, Any] = {}

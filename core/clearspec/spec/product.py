@@ -43,6 +43,11 @@ class Version:
     source: str
     rules: Rules
 
+    @property
+    def start(self) -> date:
+        """The first day on which this applies to any contract."""
+        return max(self.effective, self.listed_from)
+
 
 @dataclass(frozen=True)
 class Product:

@@ -8,7 +8,8 @@ from clearspec.calendars.calendar import Calendar
 from clearspec.errors import SpecError
 from clearspec.files import PathLike
 from clearspec.spec.catalog import SUFFIXES, Catalog, id_of, is_calendar, spec_files
-from clearspec.spec.differences import NONE, Difference, between_calendars, between_products
+from clearspec.spec.describe import NONE
+from clearspec.spec.differences import Difference, between_calendars, between_products
 from clearspec.spec.product import Product
 from clearspec.spec.yaml_reader import read_document
 

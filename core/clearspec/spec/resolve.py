@@ -71,8 +71,8 @@ def resolve(
         active = [x for x in layers if x.effective <= effective and x.listed_from <= listed_from]
         if rules := validated(Rules, active, problems):
             problems += [located(active, *problem) for problem in references(rules)]
-            starts = [max(layer.effective, layer.listed_from) for layer in active]
-            newest = (x.source for x, day in zip(active, starts, strict=True) if day == max(starts))
+            latest = max(layer.start for layer in active)
+            newest = (layer.source for layer in active if layer.start == latest)
             source = "; ".join(filter(None, dict.fromkeys(newest)))
             versions.append(Version(effective, listed_from, source, rules))
     if len({version.rules.index is None for version in versions}) > 1:
@@ -115,7 +115,7 @@ def _layers(document: Document, choices: tuple[str, ...]) -> list[Layer]:
         dates = start if amendment.applies_to == "all" else start[::-1]
         where = ("amendments", number)
         dated.append(Layer(rules_in(data), document, where, *dates, amendment.source))
-    return layers + sorted(dated, key=lambda layer: max(layer.effective, layer.listed_from))
+    return layers + sorted(dated, key=lambda layer: layer.start)
 
 
 def _product(

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from clearspec.data.inputs import Inputs, joined
+from clearspec.data.inputs import BOOK, Inputs, joined
 from clearspec.data.market_layouts import FUTURES, QUOTES, RATES
 from clearspec.data.pieces import Piece, cut
 from clearspec.errors import InputError, UnsettledError
@@ -33,14 +33,7 @@ def streamed(runs: list[Run]) -> list[pd.DataFrame] | None:
     if stamping and not pieces:
         return None
     plain = all(type(method).compute is OptionMethod.compute for method in methods)
-    others = inputs.given.keys() - {
-        QUOTES.name,
-        FUTURES.name,
-        RATES.name,
-        "positions",
-        "marks",
-        "risk",
-    }
+    others = inputs.given.keys() - {QUOTES.name, FUTURES.name, RATES.name, *BOOK}
     if not (pieces and plain and not others and len({m.symbols for m in methods}) == 1):
         if insisted:
             raise InputError(

@@ -56,10 +56,8 @@ def measure_rows(runs: list[Run], quotes: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def measure_piece(piece: Piece, work: Work) -> Measured:
-    said: list[str] = []
-    token = held_warnings.set(said)
     try:
-        with localcontext(CONTEXT):
+        with held_warnings() as said, localcontext(CONTEXT):
             done = _measured(piece, work)
     except NoRowsError as error:
         if piece.is_cut:
@@ -68,8 +66,6 @@ def measure_piece(piece: Piece, work: Work) -> Measured:
         done = Measured(notes={"lines": 0, "matched": [], "doubts": {}})
     except InputError as error:
         raise type(error)(piece.renumbered(str(error), piece.lines_before())) from None
-    finally:
-        held_warnings.reset(token)
     done.notes["warnings"] = said
     return done
 
